@@ -3,8 +3,13 @@
 mod error;
 #[doc(hidden)]
 pub mod maths;
+mod renderer_name;
+pub mod text;
 
 pub use error::{Error, Result};
 pub use glam;
 pub use kira;
 pub use maths::{azimuth_elevation, direction};
+pub use renderer_name::{
+    AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,
+};
