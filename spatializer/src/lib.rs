@@ -1,6 +1,7 @@
 //! Head-tracked spatial audio for headphones and loudspeakers, as a kira effect.
 
 mod error;
+mod layout;
 #[doc(hidden)]
 pub mod maths;
 mod renderer_name;
@@ -9,6 +10,7 @@ pub mod text;
 pub use error::{Error, Result};
 pub use glam;
 pub use kira;
+pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};
 pub use renderer_name::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,

@@ -1,0 +1,82 @@
+//! The JSON that the IEM Plug-in Suite and spaudiopy write. A decoder in the file is not used.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, de::IgnoredAny};
+
+use super::{Layout, LayoutBuilder, Loudspeaker, loudspeaker::DEFAULT_DISTANCE, validate};
+use crate::text;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct File {
+    #[serde(default)]
+    name: String,
+    #[serde(alias = "GenericLayout")]
+    loudspeaker_layout: List,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct List {
+    #[serde(default)]
+    name: String,
+    #[serde(alias = "Elements")]
+    loudspeakers: Vec<Entry>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Entry {
+    azimuth: f32,
+    elevation: Option<f32>,
+    radius: Option<f32>,
+    #[serde(default)]
+    is_imaginary: bool,
+    channel: Option<f64>,
+    gain: Option<f32>,
+    #[serde(flatten)]
+    others: BTreeMap<String, IgnoredAny>,
+}
+
+const ENTRY_KEYS: [&str; 6] = ["Azimuth", "Elevation", "Radius", "IsImaginary", "Channel", "Gain"];
+
+pub(super) fn recognises(text: &str) -> bool {
+    let keys = ["\"LoudspeakerLayout\"", "\"GenericLayout\"", "\"Azimuth\"", "\"Decoder\""];
+    text.trim_start().starts_with('{') && keys.iter().any(|key| text.contains(key))
+}
+
+pub(super) fn read(text: &str) -> Result<LayoutBuilder, String> {
+    let File { name, loudspeaker_layout: list } =
+        text::from_json(text, "").map_err(|error| error.cause().to_owned())?;
+    let mut layout = Layout::builder(if list.name.is_empty() { name } else { list.name });
+    for (index, entry) in list.loudspeakers.into_iter().enumerate() {
+        layout = add(layout, entry).map_err(|cause| format!("entry {}: {cause}", index + 1))?;
+    }
+    Ok(layout)
+}
+
+fn add(layout: LayoutBuilder, entry: Entry) -> Result<LayoutBuilder, String> {
+    // Other writers add keys of their own, but a misspelt one of ours would be misread.
+    for key in entry.others.keys() {
+        let near =
+            |known: &str| strsim::osa_distance(&key.to_lowercase(), &known.to_lowercase()) <= 2;
+        if key != "Name" && ENTRY_KEYS.into_iter().any(near) {
+            return Err(text::unknown_word("key", key, ENTRY_KEYS));
+        }
+    }
+    let elevation = entry.elevation.unwrap_or(0.0);
+    if entry.is_imaginary {
+        return Ok(layout.imaginary(entry.azimuth, elevation));
+    }
+    let channel = entry.channel.map_or(Ok(layout.loudspeakers.len()), validate::channel_index)?;
+    let gain = entry.gain.unwrap_or(1.0);
+    if gain <= 0.0 {
+        return Err(format!("the gain of a real loudspeaker must be above 0, and is {gain}"));
+    }
+    Ok(layout.loudspeaker(
+        Loudspeaker::new(channel, entry.azimuth, elevation)
+            .with_distance(entry.radius.unwrap_or(DEFAULT_DISTANCE))
+            .with_trim(20.0 * gain.log10()),
+    ))
+}
