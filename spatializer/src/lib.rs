@@ -1,6 +1,8 @@
 //! Head-tracked spatial audio for headphones and loudspeakers, as a kira effect.
 
 mod error;
+#[doc(hidden)]
+pub mod hrtf;
 mod layout;
 #[doc(hidden)]
 pub mod maths;
@@ -9,6 +11,7 @@ pub mod text;
 
 pub use error::{Error, Result};
 pub use glam;
+pub use hrtf::Hrtf;
 pub use kira;
 pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};

@@ -1,0 +1,91 @@
+//! Corrections that treat every direction alike: timing, polarity, colour, bass and level.
+
+use realfft::num_complex::Complex32;
+
+use super::{
+    PreparedHrtf,
+    spectrum::{MinimumPhase, delay_phasors, magnitude, multiply, peak_lag},
+};
+use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, pink_loudness_weight};
+
+/// Measuring loudspeakers and short windows cannot be trusted below this.
+const BASS_HERTZ: f32 = 300.0;
+
+/// The most that diffuse-field correction raises any frequency, as a factor: 20 dB.
+const MOST_BOOST: f32 = 10.0;
+
+/// The power of both ears together, averaged over the first `directions`.
+fn diffuse_power(hrtf: &PreparedHrtf, directions: usize) -> Vec<f32> {
+    let mut power = vec![0.0; hrtf.bins];
+    let total: f32 = hrtf.areas[..directions].iter().sum();
+    for (row, spectrum) in hrtf.spectra.chunks(hrtf.bins).take(2 * directions).enumerate() {
+        let weight = 0.5 * hrtf.areas[row / 2] / total;
+        power.iter_mut().zip(spectrum).for_each(|(power, bin)| *power += weight * bin.norm_sqr());
+    }
+    power
+}
+
+/// What all directions share: the diffuse-field response, smoothed over a sixth of an octave, with
+/// minimum phase.
+pub(super) fn common_response(hrtf: &PreparedHrtf, directions: usize) -> Vec<Complex32> {
+    let power = diffuse_power(hrtf, directions);
+    let highest = ((18_000.0 / hrtf.step_hertz) as usize).min(hrtf.bins * 9 / 10);
+    let smoothed = (0..hrtf.bins).map(|bin| {
+        let bin = bin.clamp(1, highest);
+        let band = &power[bin - bin / 17..=bin + bin / 17];
+        (band.iter().sum::<f32>() / band.len() as f32).sqrt().max(1.0 / MOST_BOOST)
+    });
+    MinimumPhase::new(hrtf.bins).of(smoothed)
+}
+
+/// Scales the responses so that, over the first `directions`, they leave the loudness of pink noise
+/// as it was.
+pub(super) fn normalize(hrtf: &mut PreparedHrtf, directions: usize) {
+    let weights = (0..hrtf.bins).map(|bin| pink_loudness_weight(bin as f32 * hrtf.step_hertz));
+    let power: f32 = diffuse_power(hrtf, directions)
+        .iter()
+        .zip(weights.clone())
+        .map(|(power, weight)| power * weight)
+        .sum();
+    let gain = (weights.sum::<f32>() / power.max(1e-20)).sqrt();
+    hrtf.spectra.iter_mut().for_each(|bin| *bin *= gain);
+}
+
+/// Puts the arrival at the centre of the head at time zero, to a fraction of a sample, and makes its
+/// polarity positive, so that any two heads can be cross-faded.
+pub(super) fn align(hrtf: &mut PreparedHrtf) {
+    let step = hrtf.step_hertz;
+    let mut mean = vec![Complex32::ZERO; hrtf.bins.min((8_000.0 / step) as usize)];
+    for (index, direction) in hrtf.directions[..hrtf.measured].iter().enumerate() {
+        let phasors = delay_phasors(step, direction.x.abs() * HEAD_RADIUS / SPEED_OF_SOUND);
+        let nearer = hrtf.spectrum(index, usize::from(direction.x > 0.0));
+        mean.iter_mut()
+            .zip(nearer)
+            .zip(phasors)
+            .for_each(|((mean, bin), phasor)| *mean += bin * phasor * hrtf.areas[index]);
+    }
+    multiply(&mut mean, common_response(hrtf, hrtf.measured).iter().map(|bin| bin.inv()));
+    let [upright, inverted] = [1.0, -1.0].map(|sign: f32| {
+        let signed: Vec<_> = mean.iter().map(|bin| bin * sign).collect();
+        (sign, peak_lag(&signed, step, [-0.0004, 0.0004]))
+    });
+    let (sign, (lag, _)) = if upright.1.1 >= inverted.1.1 { upright } else { inverted };
+    hrtf.filter(
+        &delay_phasors(step, -lag).take(hrtf.bins).map(|phasor| phasor * sign).collect::<Vec<_>>(),
+    );
+}
+
+/// Removes what all directions share, and continues each response below [`BASS_HERTZ`] as a head
+/// behaves there: the same delay, and a gain that tends to one.
+pub(super) fn equalize(hrtf: &mut PreparedHrtf) {
+    let common = common_response(hrtf, hrtf.directions.len());
+    hrtf.filter(&common.iter().map(|bin| bin.inv()).collect::<Vec<_>>());
+    let anchor = (BASS_HERTZ / hrtf.step_hertz).ceil() as usize;
+    for spectrum in hrtf.spectra.chunks_mut(hrtf.bins) {
+        let (gain, phase) = (magnitude(spectrum[anchor]), spectrum[anchor].arg());
+        for (bin, value) in spectrum[..anchor].iter_mut().enumerate() {
+            let share = bin as f32 / anchor as f32;
+            *value = Complex32::from_polar(1.0 + (gain - 1.0) * share * share, phase * share);
+        }
+    }
+}

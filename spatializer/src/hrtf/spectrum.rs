@@ -1,0 +1,158 @@
+//! Small operations on spectra whose bins rise in equal steps from 0 Hz.
+
+use std::{
+    f32::consts::{PI, TAU},
+    sync::Arc,
+};
+
+use realfft::{
+    ComplexToReal, FftNum, RealFftPlanner, RealToComplex,
+    num_complex::{Complex, Complex32},
+};
+
+/// Where the ear stops following the phase of a sound, in hertz.
+const PHASE_LIMIT: f32 = 1500.0;
+
+/// The weight of a frequency in an ITD: one below 1.5 kHz, falling steeply above.
+pub(crate) fn itd_weight(hertz: f32) -> f32 {
+    1.0 / (1.0 + (hertz / PHASE_LIMIT).powi(16))
+}
+
+/// Rises smoothly from 0 to 1 as `x` does, and is flat outside.
+pub(crate) fn smooth_step(x: f32) -> f32 {
+    0.5 - 0.5 * (PI * x.clamp(0.0, 1.0)).cos()
+}
+
+/// Fades samples in. Reverse them to fade out.
+pub(crate) fn fade<'a>(samples: impl ExactSizeIterator<Item = &'a mut f32>) {
+    let length = samples.len() as f32;
+    samples
+        .enumerate()
+        .for_each(|(index, sample)| *sample *= smooth_step((index as f32 + 0.5) / length));
+}
+
+/// The magnitude, without the slow care for overflow that `norm` takes.
+pub(crate) fn magnitude(value: Complex32) -> f32 {
+    value.norm_sqr().sqrt()
+}
+
+/// The spectrum of a delay.
+pub(crate) fn delay_phasors(step_hertz: f32, seconds: f32) -> impl Iterator<Item = Complex32> {
+    let turn = Complex::cis(-f64::from(TAU * step_hertz * seconds));
+    std::iter::successors(Some(Complex::ONE), move |phasor| Some(phasor * turn))
+        .map(|phasor: Complex<f64>| Complex32::new(phasor.re as f32, phasor.im as f32))
+}
+
+/// Delays a spectrum in place.
+pub(crate) fn delay(spectrum: &mut [Complex32], step_hertz: f32, seconds: f32) {
+    multiply(spectrum, delay_phasors(step_hertz, seconds));
+}
+
+/// Filters a spectrum in place.
+pub(crate) fn multiply(spectrum: &mut [Complex32], factors: impl IntoIterator<Item = Complex32>) {
+    spectrum.iter_mut().zip(factors).for_each(|(bin, factor)| *bin *= factor);
+}
+
+/// An unscaled inverse FFT, which ignores the imaginary parts that a real signal cannot have.
+pub(crate) fn to_taps<T: FftNum>(
+    inverse: &dyn ComplexToReal<T>,
+    spectrum: &mut [Complex<T>],
+    taps: &mut [T],
+) {
+    let last = spectrum.len() - 1;
+    (spectrum[0].im, spectrum[last].im) = (T::zero(), T::zero());
+    inverse.process(spectrum, taps).expect("the lengths are the plan's");
+}
+
+/// The lag in seconds, within `span`, at which the correlation with this cross-spectrum peaks, and
+/// the height of the peak.
+pub(crate) fn peak_lag(cross: &[Complex32], step_hertz: f32, span: [f32; 2]) -> (f32, f32) {
+    let turned = |seconds: f32| {
+        cross.iter().zip(delay_phasors(step_hertz, -seconds)).map(|(bin, phasor)| bin * phasor)
+    };
+    let height = |seconds: f32| turned(seconds).map(|bin| bin.re).sum::<f32>();
+    let stride = 0.25 / (step_hertz * cross.len() as f32);
+    let coarse =
+        (0..=((span[1] - span[0]) / stride) as usize).map(|step| span[0] + step as f32 * stride);
+    let (start, _) =
+        coarse.map(|lag| (lag, height(lag))).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+    let mut lag = start;
+    // Newton's method on the correlation's slope.
+    for _ in 0..3 {
+        let (slope, curvature) =
+            turned(lag).enumerate().fold((0.0, 0.0), |(slope, curvature), (bin, value)| {
+                (slope + bin as f32 * value.im, curvature + (bin * bin) as f32 * value.re)
+            });
+        if curvature > 0.0 {
+            lag = (lag - slope / (curvature * TAU * step_hertz))
+                .clamp(start - stride, start + stride);
+        }
+    }
+    (lag, height(lag))
+}
+
+/// How many seconds later `response` is than `model`, at the frequencies that carry an ITD.
+pub(crate) fn low_frequency_lag(
+    response: &[Complex32],
+    model: &[Complex32],
+    step_hertz: f32,
+) -> f32 {
+    let bins = response.iter().zip(model).take((1.5 * PHASE_LIMIT / step_hertz) as usize);
+    let cross: Vec<_> = bins
+        .enumerate()
+        .map(|(bin, (a, b))| a * b.conj() * itd_weight(bin as f32 * step_hertz))
+        .collect();
+    peak_lag(&cross, step_hertz, [-0.0006, 0.001]).0
+}
+
+/// Finds the shortest causal filter with given magnitudes, by folding the cepstrum.
+pub(crate) struct MinimumPhase {
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    cepstrum: Vec<f32>,
+}
+
+impl MinimumPhase {
+    pub fn new(bins: usize) -> Self {
+        let (mut planner, size) = (RealFftPlanner::new(), 2 * (bins - 1));
+        Self {
+            forward: planner.plan_fft_forward(size),
+            inverse: planner.plan_fft_inverse(size),
+            cepstrum: vec![0.0; size],
+        }
+    }
+
+    /// Magnitudes are on a scale where one is usual.
+    pub fn of(&mut self, magnitudes: impl IntoIterator<Item = f32>) -> Vec<Complex32> {
+        let size = self.cepstrum.len();
+        let mut spectrum: Vec<Complex32> = magnitudes
+            .into_iter()
+            .map(|value| (value.max(1e-4).ln() / size as f32).into())
+            .collect();
+        to_taps(self.inverse.as_ref(), &mut spectrum, &mut self.cepstrum);
+        self.cepstrum[1..size / 2].iter_mut().for_each(|value| *value *= 2.0);
+        self.cepstrum[size / 2 + 1..].fill(0.0);
+        self.forward
+            .process(&mut self.cepstrum, &mut spectrum)
+            .expect("the lengths are the plan's");
+        spectrum.iter_mut().for_each(|bin| *bin = Complex32::from_polar(bin.re.exp(), bin.im));
+        spectrum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_delayed_minimum_phase_filter_is_taken_apart() {
+        let step = 48_000.0 / 512.0;
+        let filter: Vec<_> =
+            delay_phasors(step, 1.0 / 48_000.0).take(257).map(|z| 1.0 + 0.6 * z).collect();
+        let mut delayed = filter.clone();
+        delay(&mut delayed, step, 333e-6);
+        let found = MinimumPhase::new(257).of(delayed.iter().copied().map(magnitude));
+        assert!(found.iter().zip(&filter).all(|(a, b)| (a - b).norm() < 1e-4));
+        assert!((low_frequency_lag(&delayed, &found, step) - 333e-6).abs() < 1e-7);
+    }
+}
