@@ -1,6 +1,7 @@
 //! Head-tracked spatial audio for headphones and loudspeakers, as a kira effect.
 
 mod error;
+pub mod files;
 #[doc(hidden)]
 pub mod hrtf;
 mod layout;
@@ -10,6 +11,7 @@ mod renderer_name;
 pub mod text;
 
 pub use error::{Error, Result};
+pub use files::BedFormat;
 pub use glam;
 pub use hrtf::Hrtf;
 pub use kira;

@@ -1,0 +1,250 @@
+//! The conventions in which sound fields are stored, and their conversion to AmbiX.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, text};
+
+/// What the channels of a recorded sound field mean.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+#[non_exhaustive]
+pub enum BedFormat {
+    /// `auto`: [`Fuma`](Self::Fuma) for an `.amb` file, and otherwise [`Ambix`](Self::Ambix).
+    #[default]
+    Auto,
+    /// `ambix`: ACN order and SN3D weights, of order 1 to 7.
+    Ambix,
+    /// `n3d`: ACN order and N3D weights, of order 1 to 7.
+    N3d,
+    /// `fuma`: Furse-Malham, of order 1 to 3, with its horizontal and mixed-order sets.
+    Fuma,
+    /// `a-format`: four coincident cardioids, pointing front-left-up, front-right-down,
+    /// back-left-down and back-right-up.
+    AFormat,
+    /// `bilateral`: the left ear's AmbiX channels and then the right ear's, of order 1 to 5.
+    Bilateral,
+}
+
+/// A format's first name is the one that is written.
+const NAMES: [(&str, BedFormat); 7] = [
+    ("auto", BedFormat::Auto),
+    ("ambix", BedFormat::Ambix),
+    ("sn3d", BedFormat::Ambix),
+    ("n3d", BedFormat::N3d),
+    ("fuma", BedFormat::Fuma),
+    ("a-format", BedFormat::AFormat),
+    ("bilateral", BedFormat::Bilateral),
+];
+
+/// The components of an `.amb` file, which its channel count decides.
+const FUMA_SETS: [&str; 9] = [
+    "WXY",
+    "WXYZ",
+    "WXYUV",
+    "WXYZUV",
+    "WXYUVPQ",
+    "WXYZUVPQ",
+    "WXYZRSTUV",
+    "WXYZRSTUVPQ",
+    "WXYZRSTUVKLMNOPQ",
+];
+
+/// The FuMa letter of each ACN channel, and the square of the gain that makes it SN3D. Every FuMa
+/// component but W peaks at 1, so that gain is the peak of the SN3D harmonic.
+const FUMA_BY_ACN: [(char, f32); 16] = [
+    ('W', 2.0),
+    ('Y', 1.0),
+    ('Z', 1.0),
+    ('X', 1.0),
+    ('V', 3.0 / 4.0),
+    ('T', 3.0 / 4.0),
+    ('R', 1.0),
+    ('S', 3.0 / 4.0),
+    ('U', 3.0 / 4.0),
+    ('Q', 5.0 / 8.0),
+    ('O', 5.0 / 9.0),
+    ('M', 32.0 / 45.0),
+    ('K', 1.0),
+    ('L', 32.0 / 45.0),
+    ('N', 5.0 / 9.0),
+    ('P', 5.0 / 8.0),
+];
+
+impl BedFormat {
+    fn channel_counts(self) -> Vec<usize> {
+        let full = |highest: usize| (1..=highest).map(|order| (order + 1) * (order + 1));
+        match self {
+            Self::Auto | Self::Ambix | Self::N3d => full(7).collect(),
+            Self::Fuma => FUMA_SETS.map(str::len).into(),
+            Self::AFormat => vec![4],
+            Self::Bilateral => full(5).map(|per_ear| 2 * per_ear).collect(),
+        }
+    }
+
+    /// The error is a cause, which lists the counts that would fit.
+    pub(super) fn check_channels(self, channels: usize) -> Result<(), String> {
+        let counts = self.channel_counts();
+        if counts.contains(&channels) {
+            return Ok(());
+        }
+        let counts: Vec<_> = counts.iter().map(usize::to_string).collect();
+        let fitting: Vec<_> = [Self::Ambix, Self::Fuma, Self::Bilateral]
+            .into_iter()
+            .filter(|format| format.channel_counts().contains(&channels))
+            .map(|format| format!("`{format}`"))
+            .collect();
+        let plural = if channels == 1 { "" } else { "s" };
+        let mut cause =
+            format!("has {channels} channel{plural}, but `{self}` needs {}", either(&counts));
+        if !fitting.is_empty() {
+            cause += &format!("; {channels} would fit {}", either(&fitting));
+        }
+        Err(cause)
+    }
+
+    /// Converts channels that [`check_channels`](Self::check_channels) has accepted to ACN and
+    /// SN3D.
+    pub(super) fn to_ambix(self, mut channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+        match self {
+            Self::Auto | Self::Ambix | Self::Bilateral => {}
+            Self::N3d => {
+                for (acn, channel) in channels.iter_mut().enumerate() {
+                    scale(channel, (2.0 * acn.isqrt() as f32 + 1.0).sqrt().recip());
+                }
+            }
+            Self::Fuma => return from_fuma(channels),
+            Self::AFormat => from_a_format(&mut channels),
+        }
+        channels
+    }
+}
+
+fn from_fuma(mut channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+    let frames = channels[0].len();
+    let set = FUMA_SETS.into_iter().find(|set| set.len() == channels.len()).unwrap_or_default();
+    let order = 1 + usize::from(set.contains('U')) + usize::from(set.contains('P'));
+    let converted = |&(letter, power): &(char, f32)| {
+        let present = set.find(letter).map(|index| std::mem::take(&mut channels[index]));
+        let mut channel = present.unwrap_or_else(|| vec![0.0; frames]);
+        scale(&mut channel, power.sqrt());
+        channel
+    };
+    FUMA_BY_ACN[..(order + 1) * (order + 1)].iter().map(converted).collect()
+}
+
+/// A cardioid along u gives (1 + u·d) / 2 for a wave from d, and each axis is (±1, ±1, ±1) / √3.
+fn from_a_format(channels: &mut [Vec<f32>]) {
+    let [first, second, third, fourth] = channels else { return };
+    let gain = 3f32.sqrt() / 2.0;
+    for (((w, y), z), x) in first.iter_mut().zip(second).zip(third).zip(fourth) {
+        let [flu, frd, bld, bru] = [*w, *y, *z, *x];
+        *w = (flu + frd + bld + bru) / 2.0;
+        *y = (flu - frd + bld - bru) * gain;
+        *z = (flu - frd - bld + bru) * gain;
+        *x = (flu + frd - bld - bru) * gain;
+    }
+}
+
+fn scale(channel: &mut [f32], gain: f32) {
+    channel.iter_mut().for_each(|sample| *sample *= gain);
+}
+
+/// "a, b or c".
+fn either(words: &[String]) -> String {
+    match words {
+        [others @ .., last] if !others.is_empty() => format!("{} or {last}", others.join(", ")),
+        _ => words.concat(),
+    }
+}
+
+impl FromStr for BedFormat {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        text::choose("name", name, &NAMES).map_err(|cause| Error::new("format", cause))
+    }
+}
+
+impl fmt::Display for BedFormat {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(NAMES.iter().find(|entry| entry.1 == *self).map_or("", |entry| entry.0))
+    }
+}
+
+impl TryFrom<String> for BedFormat {
+    type Error = Error;
+
+    fn try_from(name: String) -> Result<Self> {
+        name.parse()
+    }
+}
+
+impl From<BedFormat> for String {
+    fn from(format: BedFormat) -> Self {
+        format.to_string()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::maths::harmonics;
+
+    const AZIMUTH: f32 = 0.6;
+    const ELEVATION: f32 = 0.4;
+
+    /// Asserts that `gains` in `format` are the plane wave, except for `absent` components.
+    fn assert_plane_wave(format: BedFormat, gains: &[f32], absent: &[usize]) {
+        format.check_channels(gains.len()).unwrap();
+        let ambix = format.to_ambix(gains.iter().map(|&gain| vec![gain]).collect()).concat();
+        let mut expected = [0.0; 16];
+        harmonics(3, crate::direction(AZIMUTH.to_degrees(), ELEVATION.to_degrees()), &mut expected);
+        absent.iter().for_each(|&acn| expected[acn] = 0.0);
+        for (acn, (actual, expected)) in ambix.iter().zip(expected).enumerate() {
+            assert!((actual - expected).abs() < 1e-5, "ACN {acn}: {actual}, not {expected}");
+        }
+    }
+
+    #[test]
+    fn the_furse_malham_equations_become_sn3d() {
+        let (a, (sin, cos)) = (AZIMUTH, ELEVATION.sin_cos());
+        let pair = |m: f32, gain: f32| [(m * a).cos() * gain, (m * a).sin() * gain];
+        let fuma = [
+            &[0.5f32.sqrt()][..],
+            &pair(1.0, cos),
+            &[sin, 1.5 * sin * sin - 0.5],
+            &pair(1.0, 2.0 * sin * cos),
+            &pair(2.0, cos * cos),
+            &[sin * (5.0 * sin * sin - 3.0) / 2.0],
+            &pair(1.0, (135f32 / 256.0).sqrt() * cos * (5.0 * sin * sin - 1.0)),
+            &pair(2.0, (27f32 / 4.0).sqrt() * sin * cos * cos),
+            &pair(3.0, cos * cos * cos),
+        ]
+        .concat();
+        for count in [4, 9, 16] {
+            assert_plane_wave(BedFormat::Fuma, &fuma[..count], &[]);
+        }
+        let wxyuvpq = [0, 1, 2, 7, 8, 14, 15].map(|index| fuma[index]);
+        assert_plane_wave(BedFormat::Fuma, &wxyuvpq, &[2, 5, 6, 7, 10, 11, 12, 13, 14]);
+    }
+
+    #[test]
+    fn four_cardioids_become_first_order() {
+        let tilt = (1.0f32 / 3.0).sqrt().asin().to_degrees();
+        let wave = crate::direction(AZIMUTH.to_degrees(), ELEVATION.to_degrees());
+        let capsules = [(45.0, tilt), (-45.0, -tilt), (135.0, -tilt), (-135.0, tilt)]
+            .map(|(azimuth, elevation)| 0.5 + 0.5 * crate::direction(azimuth, elevation).dot(wave));
+        assert_plane_wave(BedFormat::AFormat, &capsules, &[]);
+    }
+
+    #[test]
+    fn a_wrong_channel_count_is_told_what_would_fit() {
+        assert_eq!(
+            BedFormat::Ambix.check_channels(8).unwrap_err(),
+            "has 8 channels, but `ambix` needs 4, 9, 16, 25, 36, 49 or 64; \
+             8 would fit `fuma` or `bilateral`"
+        );
+    }
+}
