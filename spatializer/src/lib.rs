@@ -1,5 +1,6 @@
 //! Head-tracked spatial audio for headphones and loudspeakers, as a kira effect.
 
+mod dsp;
 mod error;
 pub mod files;
 #[doc(hidden)]
@@ -7,9 +8,12 @@ pub mod hrtf;
 mod layout;
 #[doc(hidden)]
 pub mod maths;
+mod pose;
+mod render;
 mod renderer_name;
 pub mod text;
 
+pub use dsp::simd::simd_level;
 pub use error::{Error, Result};
 pub use files::BedFormat;
 pub use glam;
@@ -17,6 +21,7 @@ pub use hrtf::Hrtf;
 pub use kira;
 pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};
+pub use pose::Pose;
 pub use renderer_name::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,
 };

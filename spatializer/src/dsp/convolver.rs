@@ -1,0 +1,239 @@
+//! Uniformly partitioned convolution of a bus down to two ears.
+//!
+//! Two real channels ride in each complex transform, as its real and imaginary parts. Filtering that with
+//! `first − i·second` leaves the sum of both convolutions in the real part, so nothing is ever unpacked.
+
+use std::sync::Arc;
+
+use fearless_simd::{dispatch, prelude::*};
+use rustfft::{Fft, FftPlanner, num_complex::Complex32};
+
+use super::{BLOCK, Row, simd};
+
+/// Impulse responses as `[ear][channel][tap]`, left ear first.
+pub(crate) type EarFilters = [Vec<Vec<f32>>; 2];
+
+const SIZE: usize = 2 * BLOCK;
+
+/// Real and imaginary parts, interleaved.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Spectrum([f32; 2 * SIZE]);
+
+impl Spectrum {
+    const ZERO: Self = Self([0.0; 2 * SIZE]);
+
+    fn bins(&mut self) -> &mut [Complex32] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+/// Two bus channels and the ears that they reach.
+struct Pair {
+    channels: [usize; 2],
+    ears: std::ops::Range<usize>,
+    /// `[partition][ear]`.
+    filters: Vec<Spectrum>,
+    /// The latest input spectra, in a ring.
+    inputs: Vec<Spectrum>,
+}
+
+pub(crate) struct Convolver {
+    pairs: Vec<Pair>,
+    partitions: usize,
+    newest: usize,
+    previous: Vec<Row>,
+    silent_blocks: usize,
+    forward: Arc<dyn Fft<f32>>,
+    inverse: Arc<dyn Fft<f32>>,
+    scratch: Vec<Complex32>,
+    work: Box<[Spectrum; 3]>,
+}
+
+impl Convolver {
+    /// The bus is `shared` channels that both ears hear, then the left ear's own, then the right's. Each ear's
+    /// filters are those of the shared channels followed by those of its own.
+    pub fn new(shared: usize, filters: &EarFilters) -> Self {
+        let per_ear = filters[0].len() - shared;
+        let taps = filters.iter().flatten().map(Vec::len).max().unwrap_or(0);
+        let partitions = taps.div_ceil(BLOCK).max(1);
+        let mut planner = FftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(SIZE), planner.plan_fft_inverse(SIZE));
+        let mut pairs = Vec::new();
+        for (ears, offset, section) in [
+            (0..2, 0, 0..shared),
+            (0..1, 0, shared..shared + per_ear),
+            (1..2, per_ear, shared..shared + per_ear),
+        ] {
+            for first in section.clone().step_by(2) {
+                let second = Some(first + 1).filter(|second| section.contains(second));
+                let mut spectra = Vec::new();
+                for partition in 0..partitions {
+                    for ear in ears.clone() {
+                        let tap = |channel: usize, n: usize| {
+                            filters[ear][channel]
+                                .get(partition * BLOCK + n)
+                                .map_or(0.0, |tap| tap / SIZE as f32)
+                        };
+                        let mut spectrum = Spectrum::ZERO;
+                        for (n, bin) in spectrum.bins()[..BLOCK].iter_mut().enumerate() {
+                            *bin = Complex32::new(
+                                tap(first, n),
+                                second.map_or(0.0, |second| -tap(second, n)),
+                            );
+                        }
+                        forward.process(spectrum.bins());
+                        spectra.push(spectrum);
+                    }
+                }
+                pairs.push(Pair {
+                    channels: [first + offset, second.unwrap_or(first) + offset],
+                    ears: ears.clone(),
+                    filters: spectra,
+                    inputs: vec![Spectrum::ZERO; partitions],
+                });
+            }
+        }
+        let scratch =
+            forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len());
+        Self {
+            pairs,
+            partitions,
+            newest: 0,
+            previous: Row::silence(shared + 2 * per_ear),
+            silent_blocks: partitions + 1,
+            forward,
+            inverse,
+            scratch: vec![Complex32::ZERO; scratch],
+            work: Box::new([Spectrum::ZERO; 3]),
+        }
+    }
+
+    /// Adds one block to `ears[0]` and `ears[1]`. It costs next to nothing once the bus has fallen silent.
+    pub fn process(&mut self, bus: &[Row], ears: &mut [Row]) {
+        dispatch!(simd::level(), simd => self.process_with(simd, bus, ears));
+    }
+
+    #[inline(always)]
+    fn process_with<S: Simd>(&mut self, simd: S, bus: &[Row], ears: &mut [Row]) {
+        let mut silent = true;
+        for row in bus {
+            silent = silent && row.is_silent();
+        }
+        self.silent_blocks = if silent { self.silent_blocks.saturating_add(1) } else { 0 };
+        if self.silent_blocks > self.partitions + 1 {
+            return;
+        }
+        self.newest = (self.newest + 1) % self.partitions;
+        let [time, sums @ ..] = &mut *self.work;
+        *sums = [Spectrum::ZERO; 2];
+        for pair in &mut self.pairs {
+            let [real, imaginary] = pair.channels;
+            interleave(simd, &self.previous[real], &self.previous[imaginary], &mut time.0[..SIZE]);
+            interleave(simd, &bus[real], &bus[imaginary], &mut time.0[SIZE..]);
+            let newest = pair.inputs[self.newest].bins();
+            self.forward.process_outofplace_with_scratch(time.bins(), newest, &mut self.scratch);
+            for (partition, filters) in pair.filters.chunks_exact(pair.ears.len()).enumerate() {
+                let input =
+                    &pair.inputs[(self.newest + self.partitions - partition) % self.partitions];
+                for (filter, sum) in filters.iter().zip(&mut sums[pair.ears.clone()]) {
+                    multiply_add(simd, input, filter, sum);
+                }
+            }
+        }
+        self.previous.copy_from_slice(bus);
+        for (sum, ear) in sums.iter_mut().zip(ears) {
+            self.inverse.process_outofplace_with_scratch(
+                sum.bins(),
+                time.bins(),
+                &mut self.scratch,
+            );
+            for (sample, bin) in ear.iter_mut().zip(&time.bins()[BLOCK..]) {
+                *sample += bin.re;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn interleave<S: Simd>(simd: S, real: &Row, imaginary: &Row, out: &mut [f32]) {
+    let width = S::f32s::LEN;
+    let parts = real.chunks_exact(width).zip(imaginary.chunks_exact(width));
+    for ((real, imaginary), out) in parts.zip(out.chunks_exact_mut(2 * width)) {
+        let (low, high) =
+            S::f32s::from_slice(simd, real).interleave(S::f32s::from_slice(simd, imaginary));
+        low.store_slice(&mut out[..width]);
+        high.store_slice(&mut out[width..]);
+    }
+}
+
+#[inline(always)]
+fn multiply_add<S: Simd>(simd: S, input: &Spectrum, filter: &Spectrum, sum: &mut Spectrum) {
+    let width = S::f32s::LEN;
+    let pick =
+        |words: [u8; 4]| S::u8s::from_fn(simd, |byte| words[byte / 4 % 4] * 4 + (byte % 4) as u8);
+    let (swapped, reals, imaginaries) =
+        (pick([1, 0, 3, 2]), pick([0, 0, 2, 2]), pick([1, 1, 3, 3]));
+    let signs = S::f32s::from_fn(simd, |word| if word % 2 == 0 { -1.0 } else { 1.0 });
+    let factors = input.0.chunks_exact(width).zip(filter.0.chunks_exact(width));
+    for ((input, filter), out) in factors.zip(sum.0.chunks_exact_mut(width)) {
+        let (input, filter) = (S::f32s::from_slice(simd, input), S::f32s::from_slice(simd, filter));
+        let straight =
+            input.mul_add(filter.swizzle_dyn_within_blocks(reals), S::f32s::from_slice(simd, out));
+        let crossed = input.swizzle_dyn_within_blocks(swapped)
+            * filter.swizzle_dyn_within_blocks(imaginaries);
+        crossed.mul_add(signs, straight).store_slice(out);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::test_noise;
+
+    #[test]
+    fn every_level_matches_direct_convolution_across_a_silence() {
+        let (shared, per_ear, blocks) = (3, 3, 12);
+        let mut noise = test_noise(2);
+        let filters: EarFilters = [0, 1].map(|_| {
+            (0..shared + per_ear).map(|c| (0..300 - c).map(|_| noise() * 0.1).collect()).collect()
+        });
+        let sounding = |frame: usize| !(2..9).contains(&(frame / BLOCK));
+        let inputs: Vec<Vec<f32>> = (0..shared + 2 * per_ear)
+            .map(|_| {
+                (0..blocks * BLOCK)
+                    .map(|frame| if sounding(frame) { noise() } else { 0.0 })
+                    .collect()
+            })
+            .collect();
+        let expected = |ear: usize, frame: usize| -> f32 {
+            let through = |(channel, filter): (usize, &Vec<f32>)| -> f32 {
+                let input =
+                    &inputs[if channel < shared { channel } else { channel + ear * per_ear }];
+                filter
+                    .iter()
+                    .zip(input[..=frame].iter().rev())
+                    .map(|(tap, sample)| tap * sample)
+                    .sum()
+            };
+            filters[ear].iter().enumerate().map(through).sum()
+        };
+        for (name, level) in simd::levels() {
+            let mut convolver = Convolver::new(shared, &filters);
+            for first in (0..blocks).map(|block| block * BLOCK) {
+                let bus: Vec<_> = inputs
+                    .iter()
+                    .map(|input| Row(std::array::from_fn(|n| input[first + n])))
+                    .collect();
+                let mut ears = [Row::SILENT; 2];
+                dispatch!(level, simd => convolver.process_with(simd, &bus, &mut ears));
+                for (ear, row) in ears.iter().enumerate() {
+                    assert!(
+                        (0..BLOCK).all(|n| (row[n] - expected(ear, first + n)).abs() < 1e-4),
+                        "{name}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! The mixing kernel: a matrix product whose gains ramp across the block.
+
+use fearless_simd::{dispatch, prelude::*};
+
+use super::{BLOCK, FRAME_NUMBERS, LANES, Lanes, Row, simd};
+
+/// Adds each source whose bit is set in `active` to every `bus` channel, with a gain that runs from
+/// `start[channel][source]` to `end[channel][source]`.
+#[inline]
+pub(crate) fn mix(
+    sources: &[Row; LANES],
+    active: u16,
+    start: &[Lanes],
+    end: &[Lanes],
+    bus: &mut [Row],
+) {
+    dispatch!(simd::level(), simd => mix_with(simd, sources, active, start, end, bus));
+}
+
+/// Adds `inputs` to `outputs` through a matrix that runs from `start` to `end`, both `[output][input]`, flat.
+pub(crate) fn mix_matrix(inputs: &[Row], start: &[f32], end: &[f32], outputs: &mut [Row]) {
+    dispatch!(simd::level(), simd => mix_matrix_with(simd, inputs, start, end, outputs));
+}
+
+#[inline(always)]
+fn mix_with<S: Simd>(
+    simd: S,
+    sources: &[Row; LANES],
+    active: u16,
+    start: &[Lanes],
+    end: &[Lanes],
+    bus: &mut [Row],
+) {
+    let (pairs, odd) = bus.as_chunks_mut::<2>();
+    let last = pairs.len() * 2;
+    for ((rows, start), end) in pairs.iter_mut().zip(start.as_chunks().0).zip(end.as_chunks().0) {
+        mix_channels(simd, sources, active, start, end, rows);
+    }
+    if let [row] = odd {
+        mix_channels(
+            simd,
+            sources,
+            active,
+            &[start[last]],
+            &[end[last]],
+            std::array::from_mut(row),
+        );
+    }
+}
+
+#[inline(always)]
+fn mix_channels<S: Simd, const CHANNELS: usize>(
+    simd: S,
+    sources: &[Row; LANES],
+    active: u16,
+    start: &[Lanes; CHANNELS],
+    end: &[Lanes; CHANNELS],
+    rows: &mut [Row; CHANNELS],
+) {
+    // The tile is as large as the registers can hold: 32 of them with AVX-512 and NEON, else 16.
+    if S::f32s::LEN == 16 || cfg!(target_arch = "aarch64") {
+        mix_tiles::<S, CHANNELS, 8>(simd, sources, active, start, end, rows);
+    } else {
+        mix_tiles::<S, CHANNELS, 4>(simd, sources, active, start, end, rows);
+    }
+}
+
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "constant bounds unroll into registers")]
+fn mix_tiles<S: Simd, const CHANNELS: usize, const VECTORS: usize>(
+    simd: S,
+    sources: &[Row; LANES],
+    active: u16,
+    start: &[Lanes; CHANNELS],
+    end: &[Lanes; CHANNELS],
+    rows: &mut [Row; CHANNELS],
+) {
+    let width = S::f32s::LEN;
+    let mut slopes = [[0.0; LANES]; CHANNELS];
+    let mut steps = [[0.0; LANES]; CHANNELS];
+    for channel in 0..CHANNELS {
+        for lane in 0..LANES {
+            slopes[channel][lane] = (end[channel][lane] - start[channel][lane]) / BLOCK as f32;
+            steps[channel][lane] = slopes[channel][lane] * width as f32;
+        }
+    }
+    for tile in 0..BLOCK / (width * VECTORS) {
+        let first = tile * width * VECTORS;
+        let frames = S::f32s::from_slice(simd, &FRAME_NUMBERS[first..][..width]);
+        let mut sums = [[frames; VECTORS]; CHANNELS];
+        for channel in 0..CHANNELS {
+            for vector in 0..VECTORS {
+                sums[channel][vector] =
+                    S::f32s::from_slice(simd, &rows[channel][first + vector * width..][..width]);
+            }
+        }
+        for lane in set_lanes(active) {
+            for channel in 0..CHANNELS {
+                let mut gain = frames.mul_add(slopes[channel][lane], start[channel][lane]);
+                for vector in 0..VECTORS {
+                    let samples = S::f32s::from_slice(
+                        simd,
+                        &sources[lane][first + vector * width..][..width],
+                    );
+                    sums[channel][vector] = samples.mul_add(gain, sums[channel][vector]);
+                    gain += steps[channel][lane];
+                }
+            }
+        }
+        for channel in 0..CHANNELS {
+            for vector in 0..VECTORS {
+                sums[channel][vector]
+                    .store_slice(&mut rows[channel][first + vector * width..][..width]);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn mix_matrix_with<S: Simd>(
+    simd: S,
+    inputs: &[Row],
+    start: &[f32],
+    end: &[f32],
+    outputs: &mut [Row],
+) {
+    const VECTORS: usize = 8;
+    let width = S::f32s::LEN;
+    let count = inputs.len().max(1);
+    for ((output, start), end) in
+        outputs.iter_mut().zip(start.chunks_exact(count)).zip(end.chunks_exact(count))
+    {
+        for tile in 0..BLOCK / (width * VECTORS) {
+            let first = tile * width * VECTORS;
+            let frames = S::f32s::from_slice(simd, &FRAME_NUMBERS[first..][..width]);
+            let mut sums = [frames; VECTORS];
+            for (vector, sum) in sums.iter_mut().enumerate() {
+                *sum = S::f32s::from_slice(simd, &output[first + vector * width..][..width]);
+            }
+            for ((input, &start), &end) in inputs.iter().zip(start).zip(end) {
+                if start == 0.0 && end == 0.0 {
+                    continue;
+                }
+                let slope = (end - start) / BLOCK as f32;
+                let mut gain = frames.mul_add(slope, start);
+                for (vector, sum) in sums.iter_mut().enumerate() {
+                    *sum = S::f32s::from_slice(simd, &input[first + vector * width..][..width])
+                        .mul_add(gain, *sum);
+                    gain += slope * width as f32;
+                }
+            }
+            for (vector, sum) in sums.iter().enumerate() {
+                sum.store_slice(&mut output[first + vector * width..][..width]);
+            }
+        }
+    }
+}
+
+/// The lanes whose bits are set, lowest first.
+#[inline(always)]
+pub(crate) fn set_lanes(mut mask: u16) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize % LANES)?;
+        mask &= mask - 1;
+        Some(lane)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::array::from_fn;
+
+    use super::*;
+    use crate::dsp::test_noise;
+
+    #[test]
+    fn every_level_matches_the_plain_ramp() {
+        let mut noise = test_noise(1);
+        let sources: [Row; LANES] = from_fn(|_| Row(from_fn(|_| noise())));
+        let [start, end]: [[Lanes; 5]; 2] = from_fn(|_| from_fn(|_| from_fn(|_| noise())));
+        for active in [0xffff, 0x8421, 0] {
+            let mut expected = [Row([0.5; BLOCK]); 5];
+            for (channel, row) in expected.iter_mut().enumerate() {
+                for lane in (0..LANES).filter(|lane| active >> lane & 1 == 1) {
+                    row.add_ramped(&sources[lane], [start[channel][lane], end[channel][lane]]);
+                }
+            }
+            let masked = |gains: [Lanes; 5]| {
+                gains.map(|g| from_fn::<_, LANES, _>(|l| g[l] * f32::from(active >> l & 1)))
+            };
+            for (name, level) in simd::levels() {
+                let [mut lanes, mut matrix] = [[Row([0.5; BLOCK]); 5]; 2];
+                dispatch!(level, simd => mix_with(simd, &sources, active, &start, &end, &mut lanes));
+                let (start, end) = (masked(start), masked(end));
+                dispatch!(level, simd => {
+                    mix_matrix_with(simd, &sources, start.as_flattened(), end.as_flattened(), &mut matrix)
+                });
+                for (got, want) in lanes.iter().chain(&matrix).zip(expected.iter().cycle()) {
+                    assert!(
+                        got.iter().zip(want.iter()).all(|(a, b)| (a - b).abs() < 1e-5),
+                        "{name}"
+                    );
+                }
+            }
+        }
+    }
+}

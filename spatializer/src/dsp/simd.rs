@@ -1,0 +1,50 @@
+//! The choice of vector instructions, made once at run time.
+
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, Simd};
+
+/// Every level this processor can run, with its name, widest first.
+pub(crate) fn levels() -> Vec<(&'static str, Level)> {
+    let best = Level::new();
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    let found = [
+        best.as_avx512().map(|simd| ("avx512", Level::Avx512(simd))),
+        best.as_avx2().map(|simd| ("avx2", Level::Avx2(simd))),
+        best.as_sse4_2().map(|simd| ("sse4.2", Level::Sse4_2(simd))),
+        best.as_sse2().map(|simd| ("sse2", simd.level())),
+    ];
+    #[cfg(target_arch = "aarch64")]
+    let found = [best.as_neon().map(|simd| ("neon", simd.level()))];
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
+    let found = [None];
+    let found: Vec<_> = found.into_iter().flatten().collect();
+    if found.is_empty() { vec![("portable", best)] } else { found }
+}
+
+static CHOSEN: LazyLock<(&str, Level)> = LazyLock::new(|| {
+    let levels = levels();
+    let wanted = std::env::var("INTERAURAL_SIMD").unwrap_or_default();
+    levels.iter().copied().find(|(name, _)| wanted.eq_ignore_ascii_case(name)).unwrap_or(levels[0])
+});
+
+/// The level that kernels run at. The first call allocates, and the effect's builder makes it.
+#[inline]
+pub(crate) fn level() -> Level {
+    CHOSEN.1
+}
+
+/// The vector instructions in use: `avx512`, `avx2`, `sse4.2`, `sse2`, `neon` or `portable`.
+///
+/// It is the widest set that the processor has, unless the environment variable `INTERAURAL_SIMD` names a narrower.
+pub fn simd_level() -> &'static str {
+    CHOSEN.0
+}
+
+/// Runs plain loops compiled for the chosen level. Functions that they call need `#[inline(always)]`.
+macro_rules! vectorized {
+    ($body:expr) => {
+        fearless_simd::dispatch!($crate::dsp::simd::level(), _simd => $body)
+    };
+}
+pub(crate) use vectorized;

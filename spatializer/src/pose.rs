@@ -1,0 +1,67 @@
+//! Where a thing is and which way it faces.
+
+use glam::{Quat, Vec3};
+
+/// A place and an attitude on Bevy's axes: metres, +x right, +y up, −z ahead.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+pub struct Pose {
+    /// Metres.
+    pub position: Vec3,
+    /// Turns the thing's own axes into its parent's.
+    pub rotation: Quat,
+}
+
+impl Pose {
+    /// At the origin, facing −z.
+    pub const IDENTITY: Self = Self { position: Vec3::ZERO, rotation: Quat::IDENTITY };
+
+    /// Further out than this, squared distances would lose all meaning in `f32`.
+    const FARTHEST_METRES: f32 = 1e9;
+
+    /// A pose from its parts.
+    pub const fn new(position: Vec3, rotation: Quat) -> Self {
+        Self { position, rotation }
+    }
+
+    /// At `position`, facing −z.
+    pub const fn at(position: Vec3) -> Self {
+        Self::new(position, Quat::IDENTITY)
+    }
+
+    /// At the origin, turned by `rotation`.
+    pub const fn turned(rotation: Quat) -> Self {
+        Self::new(Vec3::ZERO, rotation)
+    }
+
+    /// This pose as seen from `frame`.
+    #[must_use]
+    pub fn relative_to(self, frame: Self) -> Self {
+        let inverse = frame.rotation.inverse();
+        Self::new(inverse * (self.position - frame.position), inverse * self.rotation)
+    }
+
+    /// The same pose with a unit rotation, or why it is none.
+    #[inline]
+    pub(crate) fn checked(self, subject: &str) -> crate::Result<Self> {
+        let length_squared = self.rotation.length_squared();
+        let placed = self.position.abs().cmple(Vec3::splat(Self::FARTHEST_METRES)).all();
+        if placed && (length_squared - 1.0).abs() < 1e-5 {
+            Ok(self)
+        } else if placed && length_squared.is_normal() {
+            Ok(Self::new(self.position, self.rotation.normalize()))
+        } else {
+            Err(self.fault(subject, placed))
+        }
+    }
+
+    #[cold]
+    fn fault(self, subject: &str, placed: bool) -> crate::Error {
+        let cause = match placed {
+            true => format!("rotation {} is not a rotation", self.rotation),
+            false => {
+                format!("position {} must be finite and within 1e9 m of the origin", self.position)
+            }
+        };
+        crate::Error::new(subject, cause)
+    }
+}

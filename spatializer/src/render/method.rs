@@ -1,0 +1,113 @@
+//! What every renderer is: gains into a bus, and a decoder out of it.
+
+use glam::Vec3;
+
+use crate::Pose;
+use crate::dsp::{LANES, Lanes, Row};
+
+/// Unit vectors towards [`LANES`] sources, on Bevy's axes. Unused lanes hold a valid direction too.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Directions {
+    pub x: Lanes,
+    pub y: Lanes,
+    pub z: Lanes,
+}
+
+impl Directions {
+    pub fn from_fn(direction: impl FnMut(usize) -> Vec3) -> Self {
+        let all: [Vec3; LANES] = std::array::from_fn(direction);
+        Self { x: all.map(|d| d.x), y: all.map(|d| d.y), z: all.map(|d| d.z) }
+    }
+
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.x[lane], self.y[lane], self.z[lane])
+    }
+}
+
+/// The axes on which a method is given directions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Axes {
+    Head,
+    /// Those of the loudspeaker layout.
+    Room,
+}
+
+/// A bus is `shared` channels, then `per_ear` for the left ear, then `per_ear` for the right.
+///
+/// Sources reach the shared channels undelayed, and each ear's own channels after that ear's delay.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct BusShape {
+    pub shared: usize,
+    pub per_ear: usize,
+}
+
+impl BusShape {
+    pub fn channels(self) -> usize {
+        self.shared + 2 * self.per_ear
+    }
+}
+
+/// One end of a block. Gains ramp from one to the other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Start,
+    End,
+}
+
+/// How an Ambisonic bed, once turned onto the method's axes, reaches the output.
+pub(crate) enum BedRoute {
+    /// Into the bus, through the method's own gains projected onto the bed's harmonics with the head at rest.
+    Projected,
+    /// Into the bus, through this flat `[bus channel][ACN channel]` matrix for SN3D input.
+    Matrix(Vec<f32>),
+    /// Past the bus, through headphone filters designed for the bed's own order.
+    OwnFilters,
+}
+
+/// One renderer. All but `bed_route` runs on the audio thread.
+///
+/// A source's sound leaves `decode` late by [`lead_frames`](crate::maths::lead_frames), its ear delay included, so
+/// that any two methods line up in a cross-fade. The overall level is free: the stage calibrates it.
+pub(crate) trait Method: Send {
+    fn shape(&self) -> BusShape;
+
+    /// Two ears, or one row for each loudspeaker.
+    fn outputs(&self) -> usize {
+        2
+    }
+
+    fn axes(&self) -> Axes {
+        Axes::Head
+    }
+
+    /// Comes before each block, with the head's pose in the room at its end. The last call's is the pose at its start.
+    fn steer(&mut self, _head: Pose) {}
+
+    /// Overwrites `gains[bus channel]`, and with channels per ear also `ear_delays[ear]`, in frames from 0 to twice
+    /// the lead. It remembers nothing, and both must be continuous in direction.
+    fn encode(
+        &self,
+        edge: Edge,
+        directions: &Directions,
+        gains: &mut [Lanes],
+        ear_delays: &mut [Lanes; 2],
+    );
+
+    /// Whether sources go to [`Self::add_source`] instead of the bus. Such a method has one bus channel per ear.
+    fn takes_each_source(&self) -> bool {
+        false
+    }
+
+    /// Takes one source's block, already delayed for each ear. `directions` is `[ear][edge]` and `gains` likewise. A
+    /// direction shorter than 1 is that much blended with the response for no direction, as inside the head.
+    fn add_source(&mut self, _ears: [&Row; 2], _directions: [[Vec3; 2]; 2], _gains: [[f32; 2]; 2]) {
+    }
+
+    /// Adds one block to `out`, which has [`Self::outputs`] rows.
+    fn decode(&mut self, bus: &[Row], out: &mut [Row]);
+
+    fn bed_route(&self, _order: usize) -> BedRoute {
+        if self.shape().per_ear > 0 { BedRoute::OwnFilters } else { BedRoute::Projected }
+    }
+}

@@ -1,0 +1,3 @@
+//! Renderers: from sources with directions to ears or loudspeakers.
+
+pub(crate) mod method;
