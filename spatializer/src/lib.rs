@@ -1,5 +1,6 @@
 //! Head-tracked spatial audio for headphones and loudspeakers, as a kira effect.
 
+pub mod analysis;
 mod dsp;
 mod error;
 pub mod files;

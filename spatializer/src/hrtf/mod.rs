@@ -17,7 +17,7 @@ use std::{
 
 use glam::Vec3;
 
-use crate::{Error, Result, maths::HEAD_RADIUS};
+use crate::{Error, Result, files, maths::HEAD_RADIUS};
 use measurements::{Measurements, RawMeasurements};
 pub use prepared::PreparedHrtf;
 
@@ -54,16 +54,15 @@ impl Hrtf {
     /// Reads a SOFA file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::from_bytes(
-            path.display(),
-            std::fs::read(path).map_err(|cause| Error::new(path.display(), cause))?,
-        )
+        Self::from_bytes(path.display(), files::read(path, Self::MAX_FILE_BYTES)?)
     }
 
     /// Reads the contents of a SOFA file. `name` stands for it in errors and reports.
     pub fn from_bytes(name: impl ToString, bytes: impl AsRef<[u8]>) -> Result<Self> {
         let name = name.to_string();
-        let raw = sofa::read(bytes.as_ref()).map_err(|cause| Error::new(&name, cause))?;
+        let raw = files::guarded(&name, || {
+            sofa::read(bytes.as_ref()).map_err(|cause| Error::new(&name, cause))
+        })?;
         Self::from_raw(name, &raw)
     }
 

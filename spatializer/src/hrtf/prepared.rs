@@ -12,7 +12,9 @@ use realfft::{
 use super::{
     Hrtf, equalize, fill,
     measurements::Measurements,
-    spectrum::{delay_phasors, fade, multiply, smooth_step, to_taps},
+    spectrum::{
+        MinimumPhase, circular_peak, delay_phasors, fade, magnitude, multiply, smooth_step, to_taps,
+    },
 };
 use crate::maths::{Triangulation, lead_frames};
 
@@ -96,6 +98,40 @@ impl PreparedHrtf {
     /// The left ear is 0.
     pub(crate) fn spectrum(&self, direction: usize, ear: usize) -> &[Complex32] {
         &self.spectra[(2 * direction + ear) * self.bins..][..self.bins]
+    }
+
+    /// Makes a function that finds when a response arrives, in seconds: its lag behind the
+    /// minimum-phase filter with its magnitudes, over the whole band.
+    pub(crate) fn arrival_finder(&self) -> impl FnMut(&[Complex32]) -> f32 + use<> {
+        let (step, mut minimum_phase) = (self.step_hertz, MinimumPhase::new(self.bins));
+        let inverse = RealFftPlanner::new().plan_fft_inverse(2 * (self.bins - 1));
+        let mut correlation = inverse.make_output_vec();
+        move |spectrum| {
+            let mut cross = minimum_phase.of(spectrum.iter().copied().map(magnitude));
+            cross.iter_mut().zip(spectrum).for_each(|(cross, bin)| *cross = bin * cross.conj());
+            to_taps(inverse.as_ref(), &mut cross, &mut correlation);
+            let rate = step * correlation.len() as f32;
+            circular_peak(&correlation, -(0.0006 * rate) as isize..=(0.001 * rate) as isize) / rate
+        }
+    }
+
+    /// One ear's spectrum for any direction: the three nearest, mixed with their arrivals aligned.
+    pub(crate) fn interpolate(&self, direction: Vec3, ear: usize) -> Vec<Complex32> {
+        let mut arrival = self.arrival_finder();
+        let corners = self.triangulation.locate(direction).map(|(point, weight)| {
+            let spectrum = self.spectrum(point, ear);
+            (spectrum, weight, arrival(spectrum))
+        });
+        let mean: f32 = corners.iter().map(|(_, weight, seconds)| weight * seconds).sum();
+        let mut mixed = vec![Complex32::ZERO; self.bins];
+        for (spectrum, weight, seconds) in corners {
+            let aligned = spectrum.iter().zip(delay_phasors(self.step_hertz, mean - seconds));
+            mixed
+                .iter_mut()
+                .zip(aligned)
+                .for_each(|(sum, (bin, phasor))| *sum += bin * phasor * weight);
+        }
+        mixed
     }
 
     pub(super) fn filter(&mut self, factors: &[Complex32]) {

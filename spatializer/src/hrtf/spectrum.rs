@@ -91,6 +91,15 @@ pub(crate) fn peak_lag(cross: &[Complex32], step_hertz: f32, span: [f32; 2]) -> 
     (lag, height(lag))
 }
 
+/// Where a circular correlation peaks among `lags`, refined between samples by a parabola.
+pub(crate) fn circular_peak(correlation: &[f32], lags: std::ops::RangeInclusive<isize>) -> f32 {
+    let at = |lag: isize| correlation[lag.rem_euclid(correlation.len() as isize) as usize];
+    let lag = lags.max_by(|&a, &b| at(a).total_cmp(&at(b))).unwrap_or(0);
+    let curvature = at(lag - 1) - 2.0 * at(lag) + at(lag + 1);
+    let offset = if curvature < 0.0 { 0.5 * (at(lag - 1) - at(lag + 1)) / curvature } else { 0.0 };
+    lag as f32 + offset.clamp(-0.5, 0.5)
+}
+
 /// How many seconds later `response` is than `model`, at the frequencies that carry an ITD.
 pub(crate) fn low_frequency_lag(
     response: &[Complex32],

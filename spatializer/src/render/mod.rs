@@ -1,3 +1,4 @@
 //! Renderers: from sources with directions to ears or loudspeakers.
 
+pub(crate) mod headphones;
 pub(crate) mod method;

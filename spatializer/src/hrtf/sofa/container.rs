@@ -135,7 +135,7 @@ fn read_with_hdf5(bytes: &[u8]) -> Result<Variables, Failure> {
             tidy(
                 found
                     .and_then(|(_, value)| AttrValue::as_strings(value))
-                    .map(|words| words.join(","))
+                    .map(|words| words.concat())
                     .as_deref(),
             )
         };

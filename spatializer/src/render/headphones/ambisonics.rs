@@ -1,0 +1,162 @@
+//! One Ambisonic bus for both ears, with one filter per harmonic and ear.
+
+use std::f32::consts::PI;
+
+use super::{
+    EarSpectra, arrays,
+    basis::Basis,
+    covariance,
+    fit::{Fit, MAGNITUDE_HERTZ, Transition},
+    to_filters,
+};
+use crate::{
+    AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights,
+    dsp::{Lanes, Row, convolver::Convolver, simd::vectorized},
+    hrtf::PreparedHrtf,
+    maths::legendre,
+    render::method::{BedRoute, BusShape, Directions, Edge, Method},
+};
+
+pub(super) struct Ambisonics {
+    basis: Basis,
+    /// Magnitude least squares spreads the treble over all its orders, so a bed that lacks some
+    /// would sound dull through these filters.
+    needs_every_order: bool,
+    convolver: Convolver,
+}
+
+impl Ambisonics {
+    pub fn new(
+        order: usize,
+        options: AmbisonicsOptions,
+        hrtf: &PreparedHrtf,
+    ) -> Result<Self, String> {
+        let mut basis =
+            if options.horizontal { Basis::horizontal(order) } else { Basis::full(order) };
+        let mut spectra = match options.decoder {
+            AmbisonicsDecoder::Array(array) => {
+                basis = arrays::basis(array, order, options.horizontal)?;
+                arrays::fold(array, &basis, hrtf)
+            }
+            AmbisonicsDecoder::LeastSquares => fit(&basis, hrtf, Transition::NEVER),
+            _ => magnitude_fit(&basis, hrtf),
+        };
+        let weights =
+            order_weights(options.weights.unwrap_or(OrderWeights::Basic), order, basis.is_flat());
+        for (channel, filter) in spectra.iter_mut().flat_map(|ear| ear.iter_mut().enumerate()) {
+            filter.iter_mut().for_each(|bin| *bin *= weights[basis.order_of(channel)]);
+        }
+        if options.compensated {
+            covariance::compensate(
+                &mut spectra,
+                &basis.matrix(&hrtf.directions),
+                &importance(&basis, hrtf),
+                hrtf,
+            );
+        }
+        let needs_every_order =
+            matches!(options.decoder, AmbisonicsDecoder::Auto | AmbisonicsDecoder::MagLs);
+        Ok(Self::from_spectra(basis, needs_every_order, &spectra, hrtf))
+    }
+
+    pub fn mixed(
+        horizontal: usize,
+        periphonic: usize,
+        scheme: MixedScheme,
+        hrtf: &PreparedHrtf,
+    ) -> Self {
+        let basis = Basis::mixed(horizontal, periphonic, scheme);
+        Self::from_spectra(basis, true, &magnitude_fit(&basis, hrtf), hrtf)
+    }
+
+    pub fn dual_mode(hrtf: &PreparedHrtf) -> Self {
+        let basis = Basis::horizontal(1);
+        let filters = arrays::dual_mode(&basis, hrtf);
+        Self {
+            basis,
+            needs_every_order: false,
+            convolver: Convolver::new(basis.channels(), &filters),
+        }
+    }
+
+    fn from_spectra(
+        basis: Basis,
+        needs_every_order: bool,
+        spectra: &EarSpectra,
+        hrtf: &PreparedHrtf,
+    ) -> Self {
+        Self {
+            basis,
+            needs_every_order,
+            convolver: Convolver::new(basis.channels(), &to_filters(spectra, hrtf, 0)),
+        }
+    }
+}
+
+impl Method for Ambisonics {
+    fn shape(&self) -> BusShape {
+        BusShape { shared: self.basis.channels(), per_ear: 0 }
+    }
+
+    fn encode(&self, _: Edge, directions: &Directions, gains: &mut [Lanes], _: &mut [Lanes; 2]) {
+        vectorized!(self.basis.encode(directions, gains));
+    }
+
+    fn decode(&mut self, bus: &[Row], out: &mut [Row]) {
+        self.convolver.process(bus, out);
+    }
+
+    fn bed_route(&self, order: usize) -> BedRoute {
+        if self.needs_every_order && order < self.basis.horizontal {
+            BedRoute::OwnFilters
+        } else {
+            BedRoute::Projected
+        }
+    }
+}
+
+/// Magnitude least squares with the diffuse-field covariance constraint.
+pub(super) fn magnitude_fit(basis: &Basis, hrtf: &PreparedHrtf) -> EarSpectra {
+    let mut spectra = fit(basis, hrtf, Transition::octave_around(MAGNITUDE_HERTZ));
+    // One channel cannot be less than fully coherent, however it is mixed.
+    let correct = if basis.channels() > 1 { covariance::constrain } else { covariance::compensate };
+    correct(&mut spectra, &basis.matrix(&hrtf.directions), &importance(basis, hrtf), hrtf);
+    spectra
+}
+
+fn fit(basis: &Basis, hrtf: &PreparedHrtf, transition: Transition) -> EarSpectra {
+    let fit = Fit::new(&basis.matrix(&hrtf.directions), &importance(basis, hrtf));
+    [0, 1].map(|ear| fit.solve(hrtf, ear, |_| 0.0, transition))
+}
+
+/// How much each direction counts: its area, and for a flat basis its nearness to the horizon.
+fn importance(basis: &Basis, hrtf: &PreparedHrtf) -> Vec<f32> {
+    let nearness =
+        |height: f32| if basis.is_flat() { (-(height / 0.15).powi(2)).exp() + 1e-3 } else { 1.0 };
+    hrtf.areas
+        .iter()
+        .zip(&hrtf.directions)
+        .map(|(area, direction)| area * nearness(direction.y))
+        .collect()
+}
+
+/// The weight of each order, on a circle if `flat` and otherwise on a sphere.
+fn order_weights(weights: OrderWeights, order: usize, flat: bool) -> Vec<f32> {
+    let top = order as f32;
+    let mut out = vec![1.0; order + 1];
+    for n in 1..=order {
+        out[n] = match (weights, flat) {
+            (OrderWeights::InPhase, _) => {
+                out[n - 1] * (top + 1.0 - n as f32)
+                    / (top + n as f32 + if flat { 0.0 } else { 1.0 })
+            }
+            (OrderWeights::MaxRe, true) => (n as f32 * PI / (2.0 * top + 2.0)).cos(),
+            _ => 1.0,
+        };
+    }
+    if weights == OrderWeights::MaxRe && !flat {
+        // Chang and Cho, equation 8.
+        legendre(order, (137.9f32.to_radians() / (top + 1.51)).cos(), &mut out);
+    }
+    out
+}

@@ -1,0 +1,100 @@
+//! The sets of spherical harmonics that a bus can carry.
+
+use glam::Vec3;
+use nalgebra::DMatrix;
+
+use crate::{
+    MixedScheme,
+    dsp::{LANES, Lanes},
+    maths::{harmonic_count, harmonics_lanes},
+    render::method::Directions,
+};
+
+/// Every harmonic up to the periphonic order, then a sine and a cosine of the azimuth for each
+/// further order up to the horizontal one.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Basis {
+    pub periphonic: usize,
+    pub horizontal: usize,
+    /// The added components fall off as the cosine of the elevation to their order, or to this
+    /// power if that is less.
+    steepest: usize,
+}
+
+impl Basis {
+    pub fn full(order: usize) -> Self {
+        Self { periphonic: order, horizontal: order, steepest: order }
+    }
+
+    pub fn horizontal(order: usize) -> Self {
+        Self { periphonic: 0, horizontal: order, steepest: order }
+    }
+
+    pub fn mixed(horizontal: usize, periphonic: usize, scheme: MixedScheme) -> Self {
+        Self {
+            periphonic,
+            horizontal,
+            steepest: if scheme == MixedScheme::MixT { periphonic } else { horizontal },
+        }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.periphonic == 0 && self.horizontal > 0
+    }
+
+    pub fn channels(&self) -> usize {
+        harmonic_count(self.periphonic) + 2 * (self.horizontal - self.periphonic)
+    }
+
+    pub fn order_of(&self, channel: usize) -> usize {
+        match channel.checked_sub(harmonic_count(self.periphonic)) {
+            Some(added) => self.periphonic + 1 + added / 2,
+            None => channel.isqrt(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn encode(&self, directions: &Directions, gains: &mut [Lanes]) {
+        let Directions { x, y, z } = directions;
+        harmonics_lanes(self.periphonic, x, y, z, gains);
+        if self.horizontal == self.periphonic {
+            return;
+        }
+        let (mut cos, mut sin) = ([1.0; LANES], [0.0; LANES]);
+        for order in 1..=self.horizontal {
+            for lane in 0..LANES {
+                let (forward, left) = (-z[lane], -x[lane]);
+                let scale = if order > self.steepest {
+                    1.0 / (forward * forward + left * left + 1e-12).sqrt()
+                } else {
+                    1.0
+                };
+                (cos[lane], sin[lane]) = (
+                    scale * (cos[lane] * forward - sin[lane] * left),
+                    scale * (sin[lane] * forward + cos[lane] * left),
+                );
+            }
+            if order > self.periphonic {
+                let channel = harmonic_count(self.periphonic) + 2 * (order - self.periphonic - 1);
+                (gains[channel], gains[channel + 1]) = (sin, cos);
+            }
+        }
+    }
+
+    /// A row of gains for each direction.
+    pub fn matrix(&self, directions: &[Vec3]) -> DMatrix<f32> {
+        let mut matrix = DMatrix::zeros(directions.len(), self.channels());
+        let mut gains = vec![[0.0; LANES]; self.channels()];
+        for (group, directions) in directions.chunks(LANES).enumerate() {
+            self.encode(
+                &Directions::from_fn(|lane| directions[lane % directions.len()]),
+                &mut gains,
+            );
+            for (channel, gains) in gains.iter().enumerate() {
+                matrix.column_mut(channel).as_mut_slice()[group * LANES..][..directions.len()]
+                    .copy_from_slice(&gains[..directions.len()]);
+            }
+        }
+        matrix
+    }
+}

@@ -1,0 +1,71 @@
+//! Bilateral Ambisonics: each ear has its own sound field, centred on it.
+//!
+//! With the travel to the ear taken out, a head's responses change slowly with direction, so a low
+//! order describes them.
+
+use super::{
+    EAR_SECONDS, EAR_SIDES, EarSpectra,
+    basis::Basis,
+    fit::{Fit, MAGNITUDE_HERTZ, Transition},
+    to_filters,
+};
+use crate::{
+    dsp::{Lanes, Row, convolver::Convolver, simd::vectorized},
+    hrtf::PreparedHrtf,
+    maths::{harmonic_count, harmonics_lanes},
+    render::method::{BusShape, Directions, Edge, Method},
+};
+
+pub(super) struct Bilateral {
+    order: usize,
+    /// Frames from the centre of the head to an ear.
+    ear_frames: f32,
+    convolver: Convolver,
+}
+
+impl Bilateral {
+    pub fn new(order: usize, hrtf: &PreparedHrtf) -> Self {
+        let ear_frames = EAR_SECONDS * hrtf.sample_rate as f32;
+        let filters = to_filters(&design(order, hrtf), hrtf, ear_frames.ceil() as usize);
+        Self { order, ear_frames, convolver: Convolver::new(0, &filters) }
+    }
+}
+
+/// Fits harmonics to the ear-aligned responses.
+pub(super) fn design(order: usize, hrtf: &PreparedHrtf) -> EarSpectra {
+    let fit = Fit::new(&Basis::full(order).matrix(&hrtf.directions), &hrtf.areas);
+    [0, 1].map(|ear| {
+        let delay = |direction: usize| -EAR_SIDES[ear] * hrtf.directions[direction].x * EAR_SECONDS;
+        fit.solve(hrtf, ear, delay, Transition::above(MAGNITUDE_HERTZ))
+    })
+}
+
+impl Method for Bilateral {
+    fn shape(&self) -> BusShape {
+        BusShape { shared: 0, per_ear: harmonic_count(self.order) }
+    }
+
+    /// The bilateral paper's equation 34: a plane wave's delay at the ear, then its harmonics.
+    fn encode(
+        &self,
+        _: Edge,
+        directions: &Directions,
+        gains: &mut [Lanes],
+        ear_delays: &mut [Lanes; 2],
+    ) {
+        let (count, centre) = (harmonic_count(self.order), self.ear_frames.ceil());
+        vectorized!({
+            harmonics_lanes(self.order, &directions.x, &directions.y, &directions.z, gains);
+            for (delays, side) in ear_delays.iter_mut().zip(EAR_SIDES) {
+                for (delay, x) in delays.iter_mut().zip(directions.x) {
+                    *delay = centre - side * x * self.ear_frames;
+                }
+            }
+        });
+        gains.copy_within(..count, count);
+    }
+
+    fn decode(&mut self, bus: &[Row], out: &mut [Row]) {
+        self.convolver.process(bus, out);
+    }
+}

@@ -1,0 +1,50 @@
+//! Higher-order stereophony on headphones: a bus of Legendre polynomials of the angle from the
+//! interaural axis. Every direction on one cone of confusion sounds the same.
+
+use nalgebra::DMatrix;
+
+use super::{
+    fit::{Fit, MAGNITUDE_HERTZ, Transition},
+    to_filters,
+};
+use crate::{
+    dsp::{Lanes, Row, convolver::Convolver, simd::vectorized},
+    hrtf::PreparedHrtf,
+    maths::{legendre, legendre_lanes},
+    render::method::{BusShape, Directions, Edge, Method},
+};
+
+pub(super) struct Hos {
+    order: usize,
+    convolver: Convolver,
+}
+
+impl Hos {
+    pub fn new(order: usize, hrtf: &PreparedHrtf) -> Self {
+        let mut gains = vec![0.0; hrtf.directions.len() * (order + 1)];
+        for (row, direction) in gains.chunks_mut(order + 1).zip(&hrtf.directions) {
+            legendre(order, direction.x, row);
+        }
+        let fit = Fit::new(
+            &DMatrix::from_row_slice(hrtf.directions.len(), order + 1, &gains),
+            &hrtf.areas,
+        );
+        let spectra = [0, 1]
+            .map(|ear| fit.solve(hrtf, ear, |_| 0.0, Transition::octave_around(MAGNITUDE_HERTZ)));
+        Self { order, convolver: Convolver::new(order + 1, &to_filters(&spectra, hrtf, 0)) }
+    }
+}
+
+impl Method for Hos {
+    fn shape(&self) -> BusShape {
+        BusShape { shared: self.order + 1, per_ear: 0 }
+    }
+
+    fn encode(&self, _: Edge, directions: &Directions, gains: &mut [Lanes], _: &mut [Lanes; 2]) {
+        vectorized!(legendre_lanes(self.order, &directions.x, gains));
+    }
+
+    fn decode(&mut self, bus: &[Row], out: &mut [Row]) {
+        self.convolver.process(bus, out);
+    }
+}
