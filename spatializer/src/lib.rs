@@ -23,6 +23,7 @@ pub use kira;
 pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};
 pub use pose::Pose;
+pub use render::loudspeakers::Panner;
 pub use renderer_name::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,
 };

@@ -1,10 +1,8 @@
 //! One Ambisonic bus for both ears, with one filter per harmonic and ear.
 
-use std::f32::consts::PI;
-
 use super::{
     EarSpectra, arrays,
-    basis::Basis,
+    basis::{Basis, order_weights},
     covariance,
     fit::{Fit, MAGNITUDE_HERTZ, Transition},
     to_filters,
@@ -13,7 +11,6 @@ use crate::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights,
     dsp::{Lanes, Row, convolver::Convolver, simd::vectorized},
     hrtf::PreparedHrtf,
-    maths::legendre,
     render::method::{BedRoute, BusShape, Directions, Edge, Method},
 };
 
@@ -138,25 +135,4 @@ fn importance(basis: &Basis, hrtf: &PreparedHrtf) -> Vec<f32> {
         .zip(&hrtf.directions)
         .map(|(area, direction)| area * nearness(direction.y))
         .collect()
-}
-
-/// The weight of each order, on a circle if `flat` and otherwise on a sphere.
-fn order_weights(weights: OrderWeights, order: usize, flat: bool) -> Vec<f32> {
-    let top = order as f32;
-    let mut out = vec![1.0; order + 1];
-    for n in 1..=order {
-        out[n] = match (weights, flat) {
-            (OrderWeights::InPhase, _) => {
-                out[n - 1] * (top + 1.0 - n as f32)
-                    / (top + n as f32 + if flat { 0.0 } else { 1.0 })
-            }
-            (OrderWeights::MaxRe, true) => (n as f32 * PI / (2.0 * top + 2.0)).cos(),
-            _ => 1.0,
-        };
-    }
-    if weights == OrderWeights::MaxRe && !flat {
-        // Chang and Cho, equation 8.
-        legendre(order, (137.9f32.to_radians() / (top + 1.51)).cos(), &mut out);
-    }
-    out
 }

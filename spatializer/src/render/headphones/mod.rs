@@ -2,7 +2,6 @@
 
 mod ambisonics;
 mod arrays;
-mod basis;
 mod bilateral;
 mod covariance;
 mod direct;
@@ -11,6 +10,7 @@ mod fitted;
 mod hos;
 mod principal;
 
+use super::basis;
 use super::method::Method;
 use crate::{
     AmbisonicsOptions, Error, Renderer, Result,

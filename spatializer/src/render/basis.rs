@@ -1,19 +1,21 @@
 //! The sets of spherical harmonics that a bus can carry.
 
+use std::f32::consts::PI;
+
 use glam::Vec3;
 use nalgebra::DMatrix;
 
 use crate::{
-    MixedScheme,
+    MixedScheme, OrderWeights,
     dsp::{LANES, Lanes},
-    maths::{harmonic_count, harmonics_lanes},
+    maths::{harmonic_count, harmonics_lanes, legendre},
     render::method::Directions,
 };
 
 /// Every harmonic up to the periphonic order, then a sine and a cosine of the azimuth for each
 /// further order up to the horizontal one.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Basis {
+pub(crate) struct Basis {
     pub periphonic: usize,
     pub horizontal: usize,
     /// The added components fall off as the cosine of the elevation to their order, or to this
@@ -97,4 +99,25 @@ impl Basis {
         }
         matrix
     }
+}
+
+/// The weight of each order, on a circle if `flat` and otherwise on a sphere.
+pub(crate) fn order_weights(weights: OrderWeights, order: usize, flat: bool) -> Vec<f32> {
+    let top = order as f32;
+    let mut out = vec![1.0; order + 1];
+    for n in 1..=order {
+        out[n] = match (weights, flat) {
+            (OrderWeights::InPhase, _) => {
+                out[n - 1] * (top + 1.0 - n as f32)
+                    / (top + n as f32 + if flat { 0.0 } else { 1.0 })
+            }
+            (OrderWeights::MaxRe, true) => (n as f32 * PI / (2.0 * top + 2.0)).cos(),
+            _ => 1.0,
+        };
+    }
+    if weights == OrderWeights::MaxRe && !flat {
+        // Chang and Cho, equation 8.
+        legendre(order, (137.9f32.to_radians() / (top + 1.51)).cos(), &mut out);
+    }
+    out
 }

@@ -1,0 +1,139 @@
+//! Ambisonics and mixed order on loudspeakers: a bus of harmonics and a fixed matrix.
+
+use glam::Vec3;
+use nalgebra::DMatrix;
+
+use super::{Band, LoudspeakerMethod, apply, triangles::Triangles};
+use crate::{
+    AmbisonicsDecoder, AmbisonicsOptions, Layout, MixedScheme, OrderWeights,
+    dsp::{Lanes, Row, mix::mix_matrix, simd::vectorized},
+    maths::{direction, fibonacci_sphere},
+    render::{
+        basis::{Basis, order_weights},
+        method::{Axes, BusShape, Directions, Edge, Method},
+    },
+};
+
+/// Virtual loudspeakers for AllRAD: many more than the 64 harmonics of order 7.
+const VIRTUAL_LOUDSPEAKERS: usize = 2400;
+
+/// Mode matching leaves out its weakest modes until no direction has more power than this, since
+/// a source below a dome or behind a frontal array would otherwise blast.
+const MOST_POWER: f32 = 4.0;
+
+pub(super) struct Ambisonics {
+    basis: Basis,
+    /// Flat `[loudspeaker][bus channel]`.
+    matrix: Vec<f32>,
+}
+
+impl Ambisonics {
+    pub fn new(order: usize, options: AmbisonicsOptions, layout: &Layout) -> Self {
+        let matches_modes = options.decoder == AmbisonicsDecoder::ModeMatching;
+        let is_flat = options.horizontal || (matches_modes && layout.is_horizontal());
+        let basis = if is_flat { Basis::horizontal(order) } else { Basis::full(order) };
+        let (mut decoder, usual_weights) = match matches_modes {
+            true => (mode_matching(basis, layout), OrderWeights::Basic),
+            false => (all_round(basis, layout), OrderWeights::MaxRe),
+        };
+        let weights = order_weights(options.weights.unwrap_or(usual_weights), order, is_flat);
+        for (channel, mut column) in decoder.column_iter_mut().enumerate() {
+            column *= weights[basis.order_of(channel)];
+        }
+        Self::with_decoder(basis, &decoder)
+    }
+
+    /// Käsbach, Favrot and Buchholz, section 2: mode matching on the mixed set of harmonics.
+    pub fn mixed(
+        horizontal: usize,
+        periphonic: usize,
+        scheme: MixedScheme,
+        layout: &Layout,
+    ) -> Self {
+        let basis = Basis::mixed(horizontal, periphonic, scheme);
+        Self::with_decoder(basis, &mode_matching(basis, layout))
+    }
+
+    fn with_decoder(basis: Basis, decoder: &DMatrix<f32>) -> Self {
+        Self { basis, matrix: decoder.transpose().as_slice().to_vec() }
+    }
+}
+
+/// Evenly spread directions: round the horizon for a flat basis, and otherwise over the sphere.
+fn even_directions(basis: Basis) -> Vec<Vec3> {
+    match basis.is_flat() {
+        true => (0..720).map(|step| direction(step as f32 / 2.0, 0.0)).collect(),
+        false => fibonacci_sphere(VIRTUAL_LOUDSPEAKERS),
+    }
+}
+
+/// The mean square of each harmonic, given its values in [`even_directions`].
+fn mean_squares(harmonics: &DMatrix<f32>) -> Vec<f32> {
+    harmonics.column_iter().map(|it| it.norm_squared() / harmonics.nrows() as f32).collect()
+}
+
+/// AllRAD (Zotter and Frank): decode to an even virtual array, and pan that with VBAP.
+fn all_round(basis: Basis, layout: &Layout) -> DMatrix<f32> {
+    let (directions, triangles) = (even_directions(basis), Triangles::new(layout));
+    let mut panning = DMatrix::zeros(layout.loudspeakers().len(), directions.len());
+    for (mut gains, &direction) in panning.column_iter_mut().zip(&directions) {
+        triangles.pan(direction, gains.as_mut_slice());
+    }
+    let harmonics = basis.matrix(&directions);
+    let mut decoder = panning * &harmonics / directions.len() as f32;
+    decoder.column_iter_mut().zip(mean_squares(&harmonics)).for_each(|(mut it, power)| it /= power);
+    decoder
+}
+
+/// The pseudo-inverse of the loudspeakers' harmonics, each scaled to the same mean square.
+fn mode_matching(basis: Basis, layout: &Layout) -> DMatrix<f32> {
+    let everywhere = basis.matrix(&even_directions(basis));
+    let scales = mean_squares(&everywhere).into_iter().map(|power| power.sqrt().recip());
+    let scales = DMatrix::from_diagonal(&scales.collect::<Vec<_>>().into());
+    let directions: Vec<Vec3> = layout.loudspeakers().iter().map(|it| it.direction()).collect();
+    let modes = (basis.matrix(&directions) * &scales).transpose().cast::<f64>().svd(true, true);
+    let strengths = modes.singular_values.as_slice();
+
+    // Each cut lies in a gap between strengths, so that a symmetric layout stays symmetric.
+    let gaps = strengths.windows(2).rev().filter(|pair| pair[1] < 0.99 * pair[0]);
+    let least = 1e-3 * strengths[0];
+    let cuts = gaps.map(|pair| (pair[0] + pair[1]) / 2.0).filter(|&cut| cut > least);
+    let mut decoder = DMatrix::zeros(directions.len(), basis.channels());
+    for inverse in [least].into_iter().chain(cuts).flat_map(|cut| modes.clone().pseudo_inverse(cut))
+    {
+        decoder = inverse.cast::<f32>() * &scales;
+        let gains = &everywhere * decoder.transpose();
+        if gains.row_iter().all(|gains| gains.norm_squared() <= MOST_POWER) {
+            break;
+        }
+    }
+    decoder
+}
+
+impl Method for Ambisonics {
+    fn shape(&self) -> BusShape {
+        BusShape { shared: self.basis.channels(), per_ear: 0 }
+    }
+
+    fn outputs(&self) -> usize {
+        self.matrix.len() / self.basis.channels()
+    }
+
+    fn axes(&self) -> Axes {
+        Axes::Room
+    }
+
+    fn encode(&self, _: Edge, directions: &Directions, gains: &mut [Lanes], _: &mut [Lanes; 2]) {
+        vectorized!(self.basis.encode(directions, gains));
+    }
+
+    fn decode(&mut self, bus: &[Row], out: &mut [Row]) {
+        mix_matrix(bus, &self.matrix, &self.matrix, out);
+    }
+}
+
+impl LoudspeakerMethod for Ambisonics {
+    fn loudspeaker_gains(&self, bus: &[f32], _: Band) -> Vec<f32> {
+        apply(&self.matrix, bus)
+    }
+}

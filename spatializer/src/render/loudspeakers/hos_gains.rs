@@ -1,0 +1,133 @@
+//! The gains of Dynamic Higher-Order Stereophony (Hollebon and Fazi), and our guard on them.
+//!
+//! A "sine" is the dot product of a direction with the axis through the ears, positive to the left.
+
+use nalgebra::{SMatrix, SVector};
+
+/// The terms of order 8.
+pub(super) const MAX_TERMS: usize = 9;
+
+/// The β of the paper's listening test (section VI-B).
+pub(super) const PAPER_BETA: f64 = 0.01;
+
+/// The most power that a source may have: 11 dB over a frontal one, and never more than 8 dB over
+/// one loudspeaker alone. The paper's layouts stay below that for head turns of ±25°.
+const CAP_OVER_FRONT: f32 = 12.6;
+const CAP: f32 = 6.3;
+
+/// The least: 9 dB under a frontal source.
+const FLOOR_UNDER_FRONT: f32 = 0.125;
+
+/// One loudspeaker's gain, as a polynomial in the source's sine.
+pub(super) type Polynomial = [f32; MAX_TERMS];
+
+type Terms = SVector<f64, MAX_TERMS>;
+type Square = SMatrix<f64, MAX_TERMS, MAX_TERMS>;
+
+/// Equations 11 and 12 with Tikhonov regularisation, g = Ψᵀ(ΨΨᵀ + βI)⁻¹p: for the `sines` of the
+/// loudspeakers, writes the rows of the matrix that multiplies p. Does not allocate.
+pub(super) fn order_matching(order: usize, sines: &[f64], beta: f64, rows: &mut [Polynomial]) {
+    let column =
+        |sine: f64| Terms::from_fn(|n, _| if n <= order { sine.powi(n as i32) } else { 0.0 });
+    // Ones keep the unused corner invertible.
+    let mut gram =
+        Square::from_diagonal(&Terms::from_fn(|n, _| if n <= order { beta } else { 1.0 }));
+    for column in sines.iter().map(|&sine| column(sine)) {
+        gram += column * column.transpose();
+    }
+    let inverse = match (beta >= 1e-6).then(|| gram.cholesky()).flatten() {
+        Some(factors) => factors.inverse(),
+        None => pseudo_inverse(gram),
+    };
+    for (row, &sine) in rows.iter_mut().zip(sines) {
+        *row = (inverse * column(sine)).cast().into();
+    }
+}
+
+fn pseudo_inverse(gram: Square) -> Square {
+    let Some(mut eigen) = gram.try_symmetric_eigen(f64::EPSILON, 1000) else {
+        return Square::zeros();
+    };
+    let least = 1e-12 * eigen.eigenvalues.max();
+    eigen.eigenvalues.apply(|value| *value = if *value > least { value.recip() } else { 0.0 });
+    eigen.recompose()
+}
+
+/// The paper's gains split into an even share for every loudspeaker and a remainder that sums to
+/// zero. The shares alone give the right pressure at the head, so a source can never drop out;
+/// the remainder alone places it, so scaling that down stops a blast and only narrows the image.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Remainder {
+    /// Its power, as a polynomial in the source's sine.
+    power: [f32; 2 * MAX_TERMS - 1],
+    degree: usize,
+}
+
+impl Remainder {
+    /// Takes the mean out of `rows`.
+    pub fn split_from(order: usize, rows: &mut [Polynomial]) -> Self {
+        for term in 0..=order {
+            let mean = rows.iter().map(|row| row[term]).sum::<f32>() / rows.len() as f32;
+            rows.iter_mut().for_each(|row| row[term] -= mean);
+        }
+        let mut power = [0.0; 2 * MAX_TERMS - 1];
+        for row in rows {
+            for (shift, a) in row[..=order].iter().enumerate() {
+                power[shift..].iter_mut().zip(&row[..=order]).for_each(|(sum, b)| *sum += a * b);
+            }
+        }
+        Self { power, degree: 2 * order }
+    }
+
+    #[inline(always)]
+    pub fn power<const N: usize>(&self, sines: &[f32; N]) -> [f32; N] {
+        let mut power = [0.0; N];
+        for coefficient in self.power[..=self.degree].iter().rev() {
+            for (power, sine) in power.iter_mut().zip(sines) {
+                *power = *power * sine + coefficient;
+            }
+        }
+        power.map(|power| power.max(0.0))
+    }
+}
+
+/// The limits on a source's total power, for one layout and order.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Guard {
+    /// Each loudspeaker's even share, which is also the power of all the shares together.
+    pub share: f32,
+    remainder_cap: f32,
+    floor: f32,
+}
+
+/// What the guard does to one source.
+pub(super) struct Scales {
+    /// Multiplies the remainder.
+    pub remainder: f32,
+    /// The total power after that.
+    pub power: f32,
+    /// Then multiplies everything below the aliasing frequency.
+    pub low: f32,
+}
+
+impl Guard {
+    /// `ahead` is the remainder with the head at rest.
+    pub fn new(loudspeakers: usize, ahead: &Remainder) -> Self {
+        let (share, [frontal]) = (1.0 / loudspeakers as f32, ahead.power(&[0.0]));
+        let remainder_cap = (CAP_OVER_FRONT * (share + frontal)).min(CAP) - share;
+        let capped = Self { share, remainder_cap, floor: 0.0 };
+        Self { floor: FLOOR_UNDER_FRONT * capped.scales(frontal).power, ..capped }
+    }
+
+    /// Both knees are soft, so that the gains stay smooth as the head turns through them.
+    #[inline(always)]
+    pub fn scales(&self, remainder_power: f32) -> Scales {
+        let fourth_power = |x: f32| (x * x) * (x * x);
+        let eighth_root = |x: f32| x.sqrt().sqrt().sqrt();
+        let remainder =
+            eighth_root(1.0 + fourth_power(remainder_power / self.remainder_cap)).recip();
+        let power = self.share + remainder * remainder * remainder_power;
+        let shortfall = fourth_power(self.floor / power);
+        Scales { remainder, power, low: eighth_root(1.0 + shortfall * shortfall).sqrt() }
+    }
+}

@@ -1,0 +1,62 @@
+//! A loudspeaker renderer's gains, to look at.
+
+use std::sync::{Mutex, PoisonError};
+
+use glam::{Quat, Vec3};
+
+use super::{Band, LoudspeakerMethod};
+use crate::{
+    Layout, Pose, Renderer, Result,
+    dsp::LANES,
+    render::method::{Axes, Directions, Edge},
+};
+
+/// Gives the gains that a loudspeaker renderer uses, for meters, gizmos and plots.
+///
+/// They come from the renderer itself, before its one overall loudness correction and the delay,
+/// distance and trim of each loudspeaker.
+///
+/// ```
+/// use interaural::{Layout, Panner, Renderer, direction, glam::Quat};
+///
+/// let panner = Panner::new(Renderer::Vbap, &Layout::built_in("stereo")?, None)?;
+/// let gains = panner.gains(direction(30.0, 0.0), Quat::IDENTITY);
+/// assert!(gains[0] > 0.999 && gains[1] < 0.001);
+/// # Ok::<(), interaural::Error>(())
+/// ```
+pub struct Panner(Mutex<Box<dyn LoudspeakerMethod>>);
+
+impl Panner {
+    /// `regularization` is the β of the HOS paper; without it HOS is guarded.
+    pub fn new(renderer: Renderer, layout: &Layout, regularization: Option<f32>) -> Result<Self> {
+        Ok(Self(Mutex::new(super::design(renderer, layout, regularization, 48_000)?)))
+    }
+
+    /// One gain for each of [`Layout::loudspeakers`], for a source in `direction` and a head at
+    /// the listening position turned by `head`, both in the layout's frame.
+    pub fn gains(&self, direction: Vec3, head: Quat) -> Vec<f32> {
+        self.band_gains(direction, head, Band::Low)
+    }
+
+    /// As [`Panner::gains`], but above the aliasing frequency. Only guarded HOS differs there.
+    pub fn treble_gains(&self, direction: Vec3, head: Quat) -> Vec<f32> {
+        self.band_gains(direction, head, Band::High)
+    }
+
+    fn band_gains(&self, direction: Vec3, head: Quat, band: Band) -> Vec<f32> {
+        let mut method = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let head = Pose::turned(head).checked("head").unwrap_or_default();
+        method.steer(head);
+        let in_room = direction.normalize_or(Vec3::NEG_Z);
+        let direction =
+            if method.axes() == Axes::Head { head.rotation.inverse() * in_room } else { in_room };
+        let mut bus = vec![[0.0; LANES]; method.shape().channels()];
+        method.encode(
+            Edge::End,
+            &Directions::from_fn(|_| direction),
+            &mut bus,
+            &mut [[0.0; LANES]; 2],
+        );
+        method.loudspeaker_gains(&bus.iter().map(|lanes| lanes[0]).collect::<Vec<_>>(), band)
+    }
+}
