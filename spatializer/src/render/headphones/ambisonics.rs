@@ -4,7 +4,7 @@ use super::{
     EarSpectra, arrays,
     basis::{Basis, order_weights},
     covariance,
-    fit::{Fit, MAGNITUDE_HERTZ, Transition},
+    fit::{self, MAGNITUDE_HERTZ, Transition},
     to_filters,
 };
 use crate::{
@@ -122,8 +122,13 @@ pub(super) fn magnitude_fit(basis: &Basis, hrtf: &PreparedHrtf) -> EarSpectra {
 }
 
 fn fit(basis: &Basis, hrtf: &PreparedHrtf, transition: Transition) -> EarSpectra {
-    let fit = Fit::new(&basis.matrix(&hrtf.directions), &importance(basis, hrtf));
-    [0, 1].map(|ear| fit.solve(hrtf, ear, |_| 0.0, transition))
+    fit::fit(
+        &basis.matrix(&hrtf.directions),
+        &importance(basis, hrtf),
+        hrtf,
+        |_, _| 0.0,
+        transition,
+    )
 }
 
 /// How much each direction counts: its area, and for a flat basis its nearness to the horizon.

@@ -3,10 +3,12 @@
 //! With the travel to the ear taken out, a head's responses change slowly with direction, so a low
 //! order describes them.
 
+use glam::Vec3;
+
 use super::{
     EAR_SECONDS, EAR_SIDES, EarSpectra,
     basis::Basis,
-    fit::{Fit, MAGNITUDE_HERTZ, Transition},
+    fit::{MAGNITUDE_HERTZ, Transition, fit},
     to_filters,
 };
 use crate::{
@@ -33,11 +35,9 @@ impl Bilateral {
 
 /// Fits harmonics to the ear-aligned responses.
 pub(super) fn design(order: usize, hrtf: &PreparedHrtf) -> EarSpectra {
-    let fit = Fit::new(&Basis::full(order).matrix(&hrtf.directions), &hrtf.areas);
-    [0, 1].map(|ear| {
-        let delay = |direction: usize| -EAR_SIDES[ear] * hrtf.directions[direction].x * EAR_SECONDS;
-        fit.solve(hrtf, ear, delay, Transition::above(MAGNITUDE_HERTZ))
-    })
+    let gains = Basis::full(order).matrix(&hrtf.directions);
+    let delay = |ear: usize, direction: Vec3| -EAR_SIDES[ear] * direction.x * EAR_SECONDS;
+    fit(&gains, &hrtf.areas, hrtf, delay, Transition::above(MAGNITUDE_HERTZ))
 }
 
 impl Method for Bilateral {

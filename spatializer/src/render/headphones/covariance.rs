@@ -5,7 +5,10 @@
 use nalgebra::{DMatrix, Matrix2, Vector2};
 use realfft::num_complex::{Complex32, Complex64};
 
-use super::EarSpectra;
+use super::{
+    EarSpectra,
+    fit::{MAGNITUDE_HERTZ, Transition},
+};
 use crate::hrtf::{
     PreparedHrtf,
     spectrum::{MinimumPhase, multiply},
@@ -23,6 +26,13 @@ pub(super) fn constrain(
         measured(hrtf, weights).into_iter().zip(rendered(filters, gains, weights)).enumerate()
     {
         let Some(mix) = mixing_matrix(wanted, found) else { continue };
+        // Where phase carries the ITD, mixing the ears would shift it, so only levels are corrected.
+        let share = Transition::octave_around(MAGNITUDE_HERTZ).share(bin as f32 * hrtf.step_hertz);
+        let levels = wanted.diagonal().zip_map(&found.diagonal(), |wanted, found| {
+            (wanted.re / found.re.max(1e-2 * wanted.re + 1e-30)).sqrt()
+        });
+        let mix = mix.scale(share.into())
+            + Matrix2::from_diagonal(&levels.map(Complex64::from)).scale((1.0 - share).into());
         let [left, right] = filters;
         for (left, right) in left.iter_mut().zip(right) {
             let mixed = mix * Vector2::new(widen(left[bin]), widen(right[bin]));
@@ -127,7 +137,16 @@ mod tests {
         let found =
             rendered(&magnitude_fit(&basis, &hrtf), &basis.matrix(&hrtf.directions), &hrtf.areas);
         for (bin, (wanted, found)) in measured(&hrtf, &hrtf.areas).iter().zip(found).enumerate() {
-            assert!((wanted - found).norm() < 0.02 * wanted.norm(), "bin {bin}");
+            let hertz = bin as f32 * hrtf.step_hertz;
+            let error = if hertz > 2_900.0 {
+                (wanted - found).norm()
+            } else {
+                (wanted - found).diagonal().norm()
+            };
+            assert!(
+                error < 0.02 * wanted.norm() || (1_400.0..2_900.0).contains(&hertz),
+                "{hertz} Hz"
+            );
         }
     }
 }

@@ -3,11 +3,14 @@
 //! Above a cut-off only the magnitudes are matched: Schörkhuber, Zaunschirm and Höldrich, "Binaural
 //! rendering of Ambisonic signals via magnitude least squares" (2018).
 
+use fearless_simd::{dispatch, f32x16, prelude::*};
+use glam::Vec3;
 use nalgebra::DMatrix;
 use realfft::num_complex::Complex32;
 
+use super::EarSpectra;
 use crate::{
-    dsp::{LANES, Lanes, simd::vectorized},
+    dsp::{LANES, Lanes, simd},
     hrtf::{
         PreparedHrtf,
         spectrum::{delay_phasors, smooth_step},
@@ -24,7 +27,7 @@ const REGULARIZATION: f64 = 1e-5;
 const PASSES: usize = 2;
 
 /// The frequencies, in hertz, between which the fit lets go of phase.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Transition(f32, f32);
 
 impl Transition {
@@ -39,13 +42,38 @@ impl Transition {
         Self(hertz, 1.2 * hertz)
     }
 
-    fn share(self, hertz: f32) -> f32 {
+    pub fn share(self, hertz: f32) -> f32 {
         smooth_step((hertz / self.0).log2() / (self.1 / self.0).log2())
     }
 }
 
+/// `gains` has a row for each of the head's directions, and `weights` says how much each counts.
+/// `delay` gives, for an ear and a direction, the seconds by which the renderer itself delays a
+/// source, which the filters then leave out.
+pub(super) fn fit(
+    gains: &DMatrix<f32>,
+    weights: &[f32],
+    hrtf: &PreparedHrtf,
+    delay: fn(usize, Vec3) -> f32,
+    transition: Transition,
+) -> EarSpectra {
+    [0, 1].map(|ear| {
+        let weights = if transition == Transition::NEVER {
+            weights.to_vec()
+        } else {
+            favouring_the_shadow(weights, hrtf, ear)
+        };
+        Fit::new(gains, &weights).solve(
+            hrtf,
+            ear,
+            |direction| delay(ear, hrtf.directions[direction]),
+            transition,
+        )
+    })
+}
+
 /// A weighted least-squares problem, in coordinates that make it a plain projection.
-pub(super) struct Fit {
+struct Fit {
     /// `[group of directions][channel]`.
     orthonormal: Vec<Lanes>,
     /// From those coordinates back to the renderer's channels.
@@ -54,8 +82,7 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    /// `gains` has a row for each of the head's directions, and `weights` says how much each counts.
-    pub fn new(gains: &DMatrix<f32>, weights: &[f32]) -> Self {
+    fn new(gains: &DMatrix<f32>, weights: &[f32]) -> Self {
         let (directions, channels) = gains.shape();
         let scales: Vec<f32> = weights.iter().map(|weight| weight.sqrt()).collect();
         let weighted = DMatrix::from_fn(directions, channels, |row, column| {
@@ -78,9 +105,7 @@ impl Fit {
         Self { orthonormal, to_channels, scales }
     }
 
-    /// Filters as `[channel][bin]`. `delay` gives the seconds by which the renderer itself delays
-    /// each direction, which the filters then leave out.
-    pub fn solve(
+    fn solve(
         &self,
         hrtf: &PreparedHrtf,
         ear: usize,
@@ -106,14 +131,11 @@ impl Fit {
 
         let mut filters = vec![Vec::with_capacity(hrtf.bins); channels];
         let mut solution = vec![Complex32::ZERO; channels];
-        let mut sums = vec![[[0.0; LANES]; 2]; channels];
+
         for (bin, targets) in targets.chunks(groups).enumerate() {
             let share = transition.share(bin as f32 * hrtf.step_hertz);
             for _ in 0..if share > 0.0 { PASSES } else { 1 } {
-                vectorized!(self.project(targets, share, &solution, &mut sums));
-                for (value, [real, imaginary]) in solution.iter_mut().zip(&sums) {
-                    *value = Complex32::new(real.iter().sum(), imaginary.iter().sum());
-                }
+                dispatch!(simd::level(), simd => self.project(simd, targets, share, &mut solution));
             }
             for (filter, row) in filters.iter_mut().zip(self.to_channels.row_iter()) {
                 filter.push(
@@ -128,47 +150,56 @@ impl Fit {
         filters
     }
 
-    /// Projects the targets, after moving `share` of the way to the phases that `previous` gives.
+    /// Projects the targets, after moving `share` of the way to the phases that `solution` gives.
     #[inline(always)]
-    fn project(
+    fn project<S: Simd>(
         &self,
+        simd: S,
         targets: &[[Lanes; 2]],
         share: f32,
-        previous: &[Complex32],
-        sums: &mut [[Lanes; 2]],
+        solution: &mut [Complex32],
     ) {
-        sums.fill([[0.0; LANES]; 2]);
-        for (basis, &[mut real, mut imaginary]) in
-            self.orthonormal.chunks_exact(previous.len()).zip(targets)
-        {
+        let load = |values: &Lanes| f32x16::from_slice(simd, values);
+        let zero = f32x16::splat(simd, 0.0);
+        let mut sums = vec![[zero; 2]; solution.len()];
+        for (basis, target) in self.orthonormal.chunks_exact(solution.len()).zip(targets) {
+            let (mut real, mut imaginary) = (load(&target[0]), load(&target[1]));
             if share > 0.0 {
-                let (mut fit_real, mut fit_imaginary) = ([0.0; LANES], [0.0; LANES]);
-                for (basis, value) in basis.iter().zip(previous) {
-                    add_product(&mut fit_real, basis, &[value.re; LANES]);
-                    add_product(&mut fit_imaginary, basis, &[value.im; LANES]);
+                let (mut fit_real, mut fit_imaginary) = (zero, zero);
+                for (basis, value) in basis.iter().zip(&*solution) {
+                    fit_real = load(basis).mul_add(value.re, fit_real);
+                    fit_imaginary = load(basis).mul_add(value.im, fit_imaginary);
                 }
-                for lane in 0..LANES {
-                    let wanted = real[lane] * real[lane] + imaginary[lane] * imaginary[lane];
-                    let found =
-                        fit_real[lane] * fit_real[lane] + fit_imaginary[lane] * fit_imaginary[lane];
-                    let scale = share * (wanted / (found + 1e-20)).sqrt();
-                    real[lane] = (1.0 - share) * real[lane] + scale * fit_real[lane];
-                    imaginary[lane] = (1.0 - share) * imaginary[lane] + scale * fit_imaginary[lane];
-                }
+                let wanted = real * real + imaginary * imaginary;
+                let found = fit_real * fit_real + fit_imaginary * fit_imaginary;
+                let scale = (wanted / (found + 1e-20)).sqrt() * share;
+                real = real.mul_add(1.0 - share, scale * fit_real);
+                imaginary = imaginary.mul_add(1.0 - share, scale * fit_imaginary);
             }
-            for (basis, sum) in basis.iter().zip(sums.iter_mut()) {
-                add_product(&mut sum[0], basis, &real);
-                add_product(&mut sum[1], basis, &imaginary);
+            for (basis, sum) in basis.iter().zip(&mut sums) {
+                *sum = [load(basis).mul_add(real, sum[0]), load(basis).mul_add(imaginary, sum[1])];
             }
+        }
+        for (value, [real, imaginary]) in solution.iter_mut().zip(sums) {
+            *value =
+                Complex32::new(real.as_slice().iter().sum(), imaginary.as_slice().iter().sum());
         }
     }
 }
 
-#[inline(always)]
-fn add_product(sum: &mut Lanes, a: &Lanes, b: &Lanes) {
-    let mut result = *sum;
-    for lane in 0..LANES {
-        result[lane] += a[lane] * b[lane];
-    }
-    *sum = result;
+/// `weights`, raised where one ear's treble is quiet. The ear hears errors in decibels, and a plain
+/// fit would spend nearly all its effort on the loud side of the head.
+fn favouring_the_shadow(weights: &[f32], hrtf: &PreparedHrtf, ear: usize) -> Vec<f32> {
+    let first = (MAGNITUDE_HERTZ / hrtf.step_hertz) as usize;
+    let shares: Vec<f32> =
+        (first..hrtf.bins).map(|bin| 1.0 / (bin as f32 * hrtf.common[bin].norm_sqr())).collect();
+    let weight = |(direction, weight): (usize, &f32)| {
+        let power: f32 = hrtf.spectrum(direction, ear)[first..]
+            .iter()
+            .zip(&shares)
+            .map(|(bin, share)| bin.norm_sqr() * share)
+            .sum();
+        weight / (power + 1e-3).sqrt()
+    };
+    weights.iter().enumerate().map(weight).collect()
 }

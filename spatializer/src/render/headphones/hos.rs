@@ -4,7 +4,7 @@
 use nalgebra::DMatrix;
 
 use super::{
-    fit::{Fit, MAGNITUDE_HERTZ, Transition},
+    fit::{MAGNITUDE_HERTZ, Transition, fit},
     to_filters,
 };
 use crate::{
@@ -25,12 +25,9 @@ impl Hos {
         for (row, direction) in gains.chunks_mut(order + 1).zip(&hrtf.directions) {
             legendre(order, direction.x, row);
         }
-        let fit = Fit::new(
-            &DMatrix::from_row_slice(hrtf.directions.len(), order + 1, &gains),
-            &hrtf.areas,
-        );
-        let spectra = [0, 1]
-            .map(|ear| fit.solve(hrtf, ear, |_| 0.0, Transition::octave_around(MAGNITUDE_HERTZ)));
+        let gains = DMatrix::from_row_slice(hrtf.directions.len(), order + 1, &gains);
+        let spectra =
+            fit(&gains, &hrtf.areas, hrtf, |_, _| 0.0, Transition::octave_around(MAGNITUDE_HERTZ));
         Self { order, convolver: Convolver::new(order + 1, &to_filters(&spectra, hrtf, 0)) }
     }
 }

@@ -9,6 +9,7 @@ mod fit;
 mod fitted;
 mod hos;
 mod principal;
+mod table;
 
 use super::basis;
 use super::method::Method;
