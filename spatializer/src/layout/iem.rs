@@ -28,7 +28,7 @@ struct List {
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
 struct Entry {
-    azimuth: f32,
+    azimuth: Option<f32>,
     elevation: Option<f32>,
     radius: Option<f32>,
     #[serde(default)]
@@ -65,9 +65,10 @@ fn add(layout: LayoutBuilder, entry: Entry) -> Result<LayoutBuilder, String> {
             return Err(text::unknown_word("key", key, ENTRY_KEYS));
         }
     }
+    let azimuth = entry.azimuth.ok_or("missing key `Azimuth`")?;
     let elevation = entry.elevation.unwrap_or(0.0);
     if entry.is_imaginary {
-        return Ok(layout.imaginary(entry.azimuth, elevation));
+        return Ok(layout.imaginary(azimuth, elevation));
     }
     let channel = entry.channel.map_or(Ok(layout.loudspeakers.len()), validate::channel_index)?;
     let gain = entry.gain.unwrap_or(1.0);
@@ -75,7 +76,7 @@ fn add(layout: LayoutBuilder, entry: Entry) -> Result<LayoutBuilder, String> {
         return Err(format!("the gain of a real loudspeaker must be above 0, and is {gain}"));
     }
     Ok(layout.loudspeaker(
-        Loudspeaker::new(channel, entry.azimuth, elevation)
+        Loudspeaker::new(channel, azimuth, elevation)
             .with_distance(entry.radius.unwrap_or(DEFAULT_DISTANCE))
             .with_trim(20.0 * gain.log10()),
     ))

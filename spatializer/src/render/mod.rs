@@ -1,6 +1,6 @@
 //! Renderers: from sources with directions to ears or loudspeakers.
 
-mod basis;
+pub(crate) mod basis;
 pub(crate) mod headphones;
 pub(crate) mod loudspeakers;
 pub(crate) mod method;
