@@ -131,7 +131,18 @@ fn from_fuma(mut channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
         scale(&mut channel, power.sqrt());
         channel
     };
-    FUMA_BY_ACN[..(order + 1) * (order + 1)].iter().map(converted).collect()
+    let mut ambix: Vec<_> =
+        FUMA_BY_ACN[..(order + 1) * (order + 1)].iter().map(converted).collect();
+    if !set.contains('Z') {
+        // Every source is then on the horizon, where these harmonics follow from lower ones.
+        let third = -(3f32 / 8.0).sqrt();
+        for (missing, present, gain) in [(6, 0, -0.5), (11, 1, third), (13, 3, third)] {
+            if missing < ambix.len() {
+                ambix[missing] = ambix[present].iter().map(|sample| sample * gain).collect();
+            }
+        }
+    }
+    ambix
 }
 
 /// A cardioid along u gives (1 + u·d) / 2 for a wave from d, and each axis is (±1, ±1, ±1) / √3.
@@ -193,23 +204,22 @@ mod tests {
     use crate::maths::harmonics;
 
     const AZIMUTH: f32 = 0.6;
-    const ELEVATION: f32 = 0.4;
 
     /// Asserts that `gains` in `format` are the plane wave, except for `absent` components.
-    fn assert_plane_wave(format: BedFormat, gains: &[f32], absent: &[usize]) {
+    fn assert_plane_wave(format: BedFormat, elevation: f32, gains: &[f32], absent: &[usize]) {
         format.check_channels(gains.len()).unwrap();
         let ambix = format.to_ambix(gains.iter().map(|&gain| vec![gain]).collect()).concat();
         let mut expected = [0.0; 16];
-        harmonics(3, crate::direction(AZIMUTH.to_degrees(), ELEVATION.to_degrees()), &mut expected);
+        harmonics(3, crate::direction(AZIMUTH.to_degrees(), elevation.to_degrees()), &mut expected);
         absent.iter().for_each(|&acn| expected[acn] = 0.0);
         for (acn, (actual, expected)) in ambix.iter().zip(expected).enumerate() {
             assert!((actual - expected).abs() < 1e-5, "ACN {acn}: {actual}, not {expected}");
         }
     }
 
-    #[test]
-    fn the_furse_malham_equations_become_sn3d() {
-        let (a, (sin, cos)) = (AZIMUTH, ELEVATION.sin_cos());
+    /// The published encoding equations, for the components that have these letters.
+    fn furse_malham(elevation: f32, letters: &str) -> Vec<f32> {
+        let (a, (sin, cos)) = (AZIMUTH, elevation.sin_cos());
         let pair = |m: f32, gain: f32| [(m * a).cos() * gain, (m * a).sin() * gain];
         let fuma = [
             &[0.5f32.sqrt()][..],
@@ -223,20 +233,38 @@ mod tests {
             &pair(3.0, cos * cos * cos),
         ]
         .concat();
-        for count in [4, 9, 16] {
-            assert_plane_wave(BedFormat::Fuma, &fuma[..count], &[]);
+        letters.chars().map(|letter| fuma["WXYZRSTUVKLMNOPQ".find(letter).unwrap()]).collect()
+    }
+
+    #[test]
+    fn every_furse_malham_set_becomes_sn3d() {
+        for (letters, elevation, absent) in [
+            ("WXYZ", 0.4, &[][..]),
+            ("WXYZRSTUV", 0.4, &[]),
+            ("WXYZRSTUVKLMNOPQ", 0.4, &[]),
+            ("WXY", 0.0, &[]),
+            ("WXYUV", 0.0, &[]),
+            ("WXYUVPQ", 0.0, &[]),
+            ("WXYZUV", 0.4, &[5, 6, 7]),
+            ("WXYZUVPQ", 0.4, &[5, 6, 7, 10, 11, 12, 13, 14]),
+            ("WXYZRSTUVPQ", 0.4, &[10, 11, 12, 13, 14]),
+        ] {
+            assert_plane_wave(
+                BedFormat::Fuma,
+                elevation,
+                &furse_malham(elevation, letters),
+                absent,
+            );
         }
-        let wxyuvpq = [0, 1, 2, 7, 8, 14, 15].map(|index| fuma[index]);
-        assert_plane_wave(BedFormat::Fuma, &wxyuvpq, &[2, 5, 6, 7, 10, 11, 12, 13, 14]);
     }
 
     #[test]
     fn four_cardioids_become_first_order() {
         let tilt = (1.0f32 / 3.0).sqrt().asin().to_degrees();
-        let wave = crate::direction(AZIMUTH.to_degrees(), ELEVATION.to_degrees());
+        let wave = crate::direction(AZIMUTH.to_degrees(), 0.4f32.to_degrees());
         let capsules = [(45.0, tilt), (-45.0, -tilt), (135.0, -tilt), (-135.0, tilt)]
             .map(|(azimuth, elevation)| 0.5 + 0.5 * crate::direction(azimuth, elevation).dot(wave));
-        assert_plane_wave(BedFormat::AFormat, &capsules, &[]);
+        assert_plane_wave(BedFormat::AFormat, 0.4, &capsules, &[]);
     }
 
     #[test]

@@ -8,6 +8,7 @@ mod compressed;
 mod pcm_header;
 mod sound_file;
 mod uncompressed;
+mod vorbis;
 
 use std::{
     fmt::Display,
@@ -25,7 +26,7 @@ pub use sound_file::SoundFile;
 pub const MAX_CHANNELS: usize = 128;
 
 /// The most samples, over all channels, that a clip or a bed may hold: 4 GB of memory.
-pub const MAX_SAMPLES: u64 = 1 << 30;
+pub const MAX_SAMPLES: u64 = 1 << 29;
 
 /// Runs a reader from another crate, and turns its panic into an error about the file `name`.
 pub(crate) fn guarded<T>(name: impl Display, read: impl FnOnce() -> Result<T>) -> Result<T> {

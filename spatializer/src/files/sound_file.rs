@@ -165,7 +165,7 @@ fn decoder<'a>(
             b"OggS" | b"fLaC" | [b'I', b'D', b'3', _] | [0xff, 0xe0..=0xff, ..] | [0, 0, 0, 0],
             _,
         )) => {
-            return compressed::open(source);
+            return compressed::open(source, &opening);
         }
         _ if opening.is_empty() => return Err(Fault("is empty".into())),
         _ if opening == b"version http" => {
@@ -217,13 +217,13 @@ impl From<CodecError> for Fault {
                 format!("{UNKNOWN_FORMAT} that can be read ({detail})")
             }
             CodecError::ResetRequired => "holds several streams in a row; save it as one".into(),
-            error => format!("is damaged ({error})"),
+            error => return Self::damaged(error),
         })
     }
 }
 
-impl From<lewton::VorbisError> for Fault {
-    fn from(error: lewton::VorbisError) -> Self {
-        Self(format!("is damaged ({error})"))
+impl Fault {
+    pub(super) fn damaged(detail: impl Display) -> Self {
+        Self(format!("is damaged ({detail})"))
     }
 }

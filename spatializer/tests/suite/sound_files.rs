@@ -3,6 +3,7 @@
 use std::{f32::consts::TAU, fs, path::PathBuf};
 
 use interaural::files::SoundFile;
+use symphonia::core::{checksum::Crc32, io::Monitor};
 
 const PCM: u16 = 1;
 pub const FLOAT: u16 = 3;
@@ -136,7 +137,7 @@ fn broken_files_are_refused_with_the_cause() {
         (&good[..good.len() - 10], "promises 100 bytes of sound and 90 are there"),
         (&flac[..flac.len() - 200], "cut short"),
         (&ogg[..ogg.len() - 200], "cut short"),
-        (&wide_ogg[..wide_ogg.len() - 200], "damaged"),
+        (&wide_ogg[..wide_ogg.len() - 200], "cut short"),
         (&wav(PCM, 16, 1, None, &[]), "no samples"),
         (&wav(PCM, 16, 0, None, &[0; 2]), "has 0 channels"),
         (&wav(PCM, 16, 129, None, &[0; 258]), "has 129 channels"),
@@ -155,5 +156,33 @@ fn a_file_beyond_the_limit_is_refused_from_its_header() {
     // The total length is the 36 bits that end at byte 26 of a FLAC file.
     let mut flac = fs::read(sample("tones-2.flac")).unwrap();
     flac[22] = 0xff;
-    assert!(read(&flac).unwrap_err().cause().contains("the limit is 279 minutes"));
+    assert!(read(&flac).unwrap_err().cause().contains("the limit is 139 minutes"));
+}
+
+/// `tones-9.ogg` with `bytes` put `offset` bytes after `marker`, and the checksum of that page mended.
+fn altered_ogg(marker: &[u8], offset: usize, bytes: &[u8]) -> Vec<u8> {
+    let mut file = fs::read(sample("tones-9.ogg")).unwrap();
+    let find = |file: &[u8], what: &[u8], from: usize| {
+        (from..).find(|&at| file[at..].starts_with(what)).unwrap()
+    };
+    let at = find(&file, marker, 0) + marker.len() + offset;
+    file[at..][..bytes.len()].copy_from_slice(bytes);
+    let (start, end) = (find(&file, b"OggS", 1), find(&file, b"OggS", at));
+    file[start + 22..][..4].fill(0);
+    let mut checksum = Crc32::new(0);
+    checksum.process_buf_bytes(&file[start..end]);
+    file[start + 22..][..4].copy_from_slice(&checksum.crc().to_le_bytes());
+    file
+}
+
+/// Found by fuzzing: a decoder allocated whatever these fields said, which ended the program.
+#[test]
+fn huge_counts_in_vorbis_headers_are_not_allocated() {
+    let file = fs::read(sample("tones-9.ogg")).unwrap();
+    let comments = file.windows(7).position(|bytes| bytes == b"\x03vorbis").unwrap();
+    let vendor_bytes = usize::from(file[comments + 7]);
+
+    assert_eq!(read(&altered_ogg(b"\x03vorbis", 4 + vendor_bytes, &[0xff; 4])), read(&file));
+    let error = read(&altered_ogg(b"\x05vorbis", 4, &[0xff; 5])).unwrap_err();
+    assert!(error.cause().contains("damaged") || error.cause().contains("cut short"), "{error}");
 }
