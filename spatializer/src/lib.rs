@@ -1,7 +1,9 @@
 //! Head-tracked spatial audio for headphones and loudspeakers, as a kira effect.
 
 pub mod analysis;
+mod config;
 mod dsp;
+mod effect;
 mod error;
 pub mod files;
 #[doc(hidden)]
@@ -9,12 +11,19 @@ pub mod hrtf;
 mod layout;
 #[doc(hidden)]
 pub mod maths;
+mod mixer;
+mod offline;
 mod pose;
 mod render;
 mod renderer_name;
+mod room;
+mod sound;
+mod spatializer;
 pub mod text;
 
+pub use config::{Config, Output};
 pub use dsp::simd::simd_level;
+pub use effect::FeedReader;
 pub use error::{Error, Result};
 pub use files::BedFormat;
 pub use glam;
@@ -22,8 +31,15 @@ pub use hrtf::Hrtf;
 pub use kira;
 pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};
+pub use offline::{Offline, OfflineBackend};
 pub use pose::Pose;
 pub use render::loudspeakers::Panner;
 pub use renderer_name::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,
 };
+pub use room::{Material, Room};
+pub use sound::{
+    Attenuation, Bed, BusId, Clip, Directivity, LiveWriter, Occlusion, Placement, Sound,
+    SoundSettings, Start,
+};
+pub use spatializer::{Event, SoundId, SoundState, Spatializer, SpatializerBuilder, Stats};

@@ -3,8 +3,14 @@
 pub(crate) mod convolver;
 pub(crate) mod crossover;
 pub(crate) mod delay;
+pub(crate) mod knots;
+pub(crate) mod limiter;
 pub(crate) mod mix;
+pub(crate) mod oversample;
+pub(crate) mod reader;
 pub(crate) mod simd;
+mod spline;
+pub(crate) mod tone;
 
 use std::ops::{Deref, DerefMut};
 

@@ -5,6 +5,7 @@
 
 mod bed_format;
 mod compressed;
+mod open;
 mod pcm_header;
 mod sound_file;
 mod uncompressed;

@@ -23,6 +23,11 @@ impl Directions {
     pub fn lane(&self, lane: usize) -> Vec3 {
         Vec3::new(self.x[lane], self.y[lane], self.z[lane])
     }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, vector: Vec3) {
+        (self.x[lane], self.y[lane], self.z[lane]) = vector.into();
+    }
 }
 
 /// The axes on which a method is given directions.

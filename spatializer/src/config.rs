@@ -1,0 +1,118 @@
+//! The choice of renderer, output and head.
+
+use crate::maths::harmonic_count;
+use crate::sound::{check_range, setters};
+use crate::{Bed, Error, Hrtf, Layout, Renderer, Result};
+
+/// Where the sound goes.
+#[derive(Debug, Clone, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Output {
+    /// Two channels, one for each ear.
+    #[default]
+    Headphones,
+    /// Loudspeakers that stand in the player's room.
+    Loudspeakers(Layout),
+    /// Those loudspeakers, simulated on headphones.
+    VirtualLoudspeakers(Layout),
+    /// An AmbiX recording on the head's axes. The renderer plays no part.
+    Ambix {
+        /// From 1 to 7.
+        order: usize,
+    },
+    /// An AmbiX recording at each ear, the left first. The renderer plays no part.
+    BilateralRecording {
+        /// From 1 to 5.
+        order: usize,
+    },
+}
+
+impl Output {
+    /// How many channels it fills.
+    pub fn channels(&self) -> usize {
+        match self {
+            Self::Headphones | Self::VirtualLoudspeakers(_) => 2,
+            Self::Loudspeakers(layout) => layout.channels(),
+            Self::Ambix { order } => harmonic_count((*order).min(Bed::MAX_ORDER)),
+            Self::BilateralRecording { order } => {
+                2 * harmonic_count((*order).min(Bed::MAX_BILATERAL_ORDER))
+            }
+        }
+    }
+
+    /// Its loudspeakers, real or virtual.
+    pub fn layout(&self) -> Option<&Layout> {
+        match self {
+            Self::Loudspeakers(layout) | Self::VirtualLoudspeakers(layout) => Some(layout),
+            _ => None,
+        }
+    }
+}
+
+/// Everything that filters are designed from. The default is `bilateral:3` on headphones with the built-in head.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Config {
+    /// On headphones, `vbap` and `nearest` play through virtual 7.1.4 loudspeakers.
+    pub renderer: Renderer,
+    /// Headphones or loudspeakers.
+    pub output: Output,
+    /// With none, the built-in head.
+    pub hrtf: Option<Hrtf>,
+    /// Whether the head's diffuse-field colour and missing bass are corrected.
+    pub equalize: bool,
+    /// For HOS on loudspeakers: exactly the paper's gains with this β, in place of the guarded ones.
+    pub regularization: Option<f32>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::new(Renderer::Auto)
+    }
+}
+
+impl Config {
+    /// This renderer on headphones, with the built-in head.
+    pub fn new(renderer: Renderer) -> Self {
+        Self {
+            renderer,
+            output: Output::Headphones,
+            hrtf: None,
+            equalize: true,
+            regularization: None,
+        }
+    }
+
+    setters! {
+        with_renderer: renderer: Renderer,
+        with_output: output: Output,
+        with_equalize: equalize: bool,
+        with_regularization: regularization: Option<f32>,
+    }
+
+    /// Sets [`Self::hrtf`].
+    #[must_use]
+    pub fn with_hrtf(mut self, hrtf: Hrtf) -> Self {
+        self.hrtf = Some(hrtf);
+        self
+    }
+
+    /// Refuses what can be seen to be wrong without designing any filter.
+    pub fn validate(&self) -> Result<()> {
+        self.renderer.validate()?;
+        check_range("regularization", self.regularization.unwrap_or(0.0), 0.0..=1e6)?;
+        let order_within =
+            |order: usize, highest: usize| check_range("order", order as f32, 1.0..=highest as f32);
+        match self.output {
+            Output::Ambix { order } => order_within(order, Bed::MAX_ORDER),
+            Output::BilateralRecording { order } => order_within(order, Bed::MAX_BILATERAL_ORDER),
+            _ if self.output.layout().is_some() && !self.renderer.suits_loudspeakers() => {
+                Err(Error::new(
+                    self.renderer,
+                    "is for headphones; loudspeakers take hos, ambisonics, mixed, vbap or nearest",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Random access to a signal's knots, whether it lies in memory or is being made.
+
+use super::oversample::{REACH, TO_KNOTS};
+use super::{BLOCK, Row};
+
+/// Vector loads may run this far past the last knot that is used.
+pub(crate) const SLACK: usize = 40;
+
+/// A signal that is defined, if only as silence, at every index.
+#[derive(Clone, Copy)]
+pub(crate) enum Knots<'a> {
+    /// Passes of a clip laid end to end, their `padding` overlapping, with pass 0 starting at index 0.
+    Passes {
+        knots: &'a [f32],
+        padding: usize,
+        first: i32,
+        last: i32,
+    },
+    History(&'a History),
+}
+
+impl<'a> Knots<'a> {
+    pub const SILENT: Self = Self::Passes { knots: &[], padding: 0, first: 0, last: 0 };
+
+    /// `count` knots from index `start` and then [`SLACK`] of anything, lent if possible and else put together in
+    /// `spare`. `None` is silence.
+    #[inline(always)]
+    pub fn window<'s>(self, start: i64, count: usize, spare: &'s mut [f32]) -> Option<&'s [f32]>
+    where
+        'a: 's,
+    {
+        if let Self::Passes { knots, padding, .. } = self
+            && start >= padding as i64
+            && start as usize + count + 3 * padding <= knots.len()
+        {
+            return Some(&knots[start as usize + padding..]);
+        }
+        self.assemble(start, count, spare)
+    }
+
+    fn assemble<'s>(self, start: i64, count: usize, spare: &'s mut [f32]) -> Option<&'s [f32]>
+    where
+        'a: 's,
+    {
+        let end = start + count as i64;
+        match self {
+            Self::Passes { knots: [], .. } => None,
+            Self::Passes { knots, padding, first, last } => {
+                let (period, padding) = ((knots.len() - 2 * padding) as i64, padding as i64);
+                let passes = (start - padding).div_euclid(period).max(first.into())
+                    ..=(end + padding - 1).div_euclid(period).min(last.into());
+                if passes.is_empty() {
+                    return None;
+                }
+                spare[..count].fill(0.0);
+                for origin in passes.map(|pass| pass * period - padding) {
+                    let from = start.max(origin);
+                    let sums = &mut spare[(from - start) as usize..count];
+                    sums.iter_mut()
+                        .zip(&knots[(from - origin) as usize..])
+                        .for_each(|(sum, knot)| *sum += knot);
+                }
+                Some(spare)
+            }
+            Self::History(history) => {
+                let ring = &history.ring;
+                let kept = start.max(history.written - ring.len() as i64).max(0)
+                    ..end.min(history.sounding_until);
+                if kept.is_empty() {
+                    return None;
+                }
+                let at = kept.start as usize % ring.len();
+                if kept == (start..end) && at + count + SLACK <= ring.len() {
+                    return Some(&ring[at..]);
+                }
+                spare[..count].fill(0.0);
+                let target = &mut spare[(kept.start - start) as usize..(kept.end - start) as usize];
+                let (before_wrap, after_wrap) =
+                    target.split_at_mut(target.len().min(ring.len() - at));
+                before_wrap.copy_from_slice(&ring[at..][..before_wrap.len()]);
+                after_wrap.copy_from_slice(&ring[..after_wrap.len()]);
+                Some(spare)
+            }
+        }
+    }
+}
+
+/// The latest knots of a signal that arrives block by block. Frame `n` lies at knot `2 (n + REACH)`.
+#[derive(Clone)]
+pub(crate) struct History {
+    ring: Box<[f32]>,
+    samples: [f32; 2 * REACH + BLOCK],
+    written: i64,
+    /// Every knot from here on is zero.
+    sounding_until: i64,
+    last_was_silent: bool,
+}
+
+impl History {
+    /// The knot at which the first frame lies.
+    pub const ORIGIN: f64 = 2.0 * REACH as f64;
+
+    pub fn new(frames: usize) -> Self {
+        Self {
+            ring: vec![0.0; 2 * BLOCK * (frames.div_ceil(BLOCK) + 1)].into(),
+            samples: [0.0; 2 * REACH + BLOCK],
+            written: 0,
+            sounding_until: 0,
+            last_was_silent: true,
+        }
+    }
+
+    pub fn written(&self) -> i64 {
+        self.written
+    }
+
+    /// Whether all that it still holds is silence.
+    pub fn is_silent(&self) -> bool {
+        self.sounding_until <= (self.written - self.ring.len() as i64).max(0)
+    }
+
+    pub fn push(&mut self, row: &Row) {
+        let at = self.written as usize % self.ring.len();
+        let knots = &mut self.ring[at..][..2 * BLOCK];
+        self.written += 2 * BLOCK as i64;
+        let silent = row.is_silent();
+        if silent && self.last_was_silent {
+            knots.fill(0.0);
+            return;
+        }
+        self.samples.copy_within(BLOCK.., 0);
+        self.samples[2 * REACH..].copy_from_slice(&row.0);
+        TO_KNOTS.double(&self.samples, knots);
+        (self.sounding_until, self.last_was_silent) = (self.written, silent);
+    }
+
+    pub fn restart(&mut self) {
+        self.samples.fill(0.0);
+        (self.written, self.sounding_until, self.last_was_silent) = (0, 0, true);
+    }
+
+    /// Where to read so that the latest block is heard `lag_frames` late, which must be over [`REACH`].
+    pub fn position_behind(&self, lag_frames: usize) -> f64 {
+        self.written as f64 + Self::ORIGIN - 2.0 * (BLOCK + lag_frames) as f64
+    }
+}

@@ -1,0 +1,120 @@
+//! The resampling kernel, which gives pitch and each ear's delay in one step.
+
+use fearless_simd::{f32x4, f32x16, prelude::*};
+
+use super::{FRAME_NUMBERS, Row};
+
+/// Evaluates the spline of `knots` at `start`, `start + step` and so on. It needs one knot before the first point,
+/// and [`SLACK`](super::knots::SLACK) after the last.
+#[inline(always)]
+pub(crate) fn read<S: Simd>(simd: S, knots: &[f32], start: f32, step: f32, out: &mut Row) {
+    // Sixteen points must lie within two registers of knots.
+    if S::f32s::LEN == 16 && (0.0..2.066).contains(&step) {
+        read_permuted(simd, knots, start, step, out);
+    } else {
+        read_gathered(simd, knots, start, step, out);
+    }
+}
+
+#[inline(always)]
+fn read_permuted<S: Simd>(simd: S, knots: &[f32], start: f32, step: f32, out: &mut Row) {
+    let offsets = f32x16::from_slice(simd, &FRAME_NUMBERS[..16]) * step;
+    // Fixed point spares a conversion and a rounding for each vector.
+    let one = 1u64 << 32;
+    let (mut first, stride) =
+        ((start * one as f32) as i64 as u64, (step * 16.0 * one as f32) as i64 as u64);
+    for out in out.as_chunks_mut::<16>().0 {
+        let Some(near) = knots
+            .get(((first >> 32) as usize).wrapping_sub(1)..)
+            .and_then(<[f32]>::first_chunk::<35>)
+        else {
+            return;
+        };
+        let points = offsets + ((first as u32 >> 8) as i32 as f32) / (1 << 24) as f32;
+        let whole = points.floor();
+        let bytes =
+            (whole.to_int::<fearless_simd::i32x16<S>>() * 0x0404_0404 + 0x0302_0100).to_bytes();
+        let mut taps = [points; 4];
+        for (tap, knot) in taps.iter_mut().enumerate() {
+            *knot = f32x16::from_slice(simd, &near[tap..][..16])
+                .concat_swizzle_dyn(f32x16::from_slice(simd, &near[tap + 16..][..16]), bytes);
+        }
+        evaluate(taps, points - whole).store_array(out);
+        first += stride;
+    }
+}
+
+#[inline(always)]
+fn read_gathered<S: Simd>(simd: S, knots: &[f32], start: f32, step: f32, out: &mut Row) {
+    let Some(last_start) = knots.len().checked_sub(4) else { return };
+    let mut starts = [0u32; super::BLOCK];
+    let chunks = FRAME_NUMBERS.as_chunks::<16>().0.iter().zip(starts.as_chunks_mut::<16>().0);
+    for ((frames, starts), out) in chunks.zip(out.as_chunks_mut::<16>().0) {
+        let points = f32x16::load_array_ref(simd, frames).mul_add(step, start);
+        let whole: fearless_simd::i32x16<S> = points.to_int();
+        (whole - 1).cast_unsigned().min(last_start.min(1 << 30) as u32).store_array(starts);
+        (points - whole.to_float::<f32x16<S>>()).store_array(out);
+    }
+    for (starts, out) in starts.as_chunks::<16>().0.iter().zip(out.as_chunks_mut::<16>().0) {
+        let fraction = f32x16::load_array_ref(simd, out);
+        let mut quads = [f32x4::splat(simd, 0.0); 16];
+        for (quad, &start) in quads.iter_mut().zip(starts) {
+            // SAFETY: every start was just limited to `knots.len() - 4`.
+            *quad = f32x4::from_slice(simd, unsafe {
+                knots.get_unchecked(start as usize..start as usize + 4)
+            });
+        }
+        let mut runs = [fraction; 4];
+        for (run, [a, b, c, d]) in runs.iter_mut().zip(quads.as_chunks::<4>().0) {
+            *run = a.combine(*b).combine(c.combine(*d));
+        }
+        let ((even_low, odd_low), (even_high, odd_high)) =
+            (runs[0].deinterleave(runs[1]), runs[2].deinterleave(runs[3]));
+        let ((first, third), (second, fourth)) =
+            (even_low.deinterleave(even_high), odd_low.deinterleave(odd_high));
+        evaluate([first, second, third, fourth], fraction).store_array(out);
+    }
+}
+
+/// Twice the cubic B-spline, since knots are stored halved.
+#[inline(always)]
+fn evaluate<S: Simd>([a, b, c, d]: [f32x16<S>; 4], fraction: f32x16<S>) -> f32x16<S> {
+    let square = b.mul_add(-2.0, a + c);
+    let cube = (d - a).mul_add(1.0 / 3.0, b - c);
+    let constant = square.mul_add(1.0 / 3.0, b + b);
+    cube.mul_add(fraction, square).mul_add(fraction, c - a).mul_add(fraction, constant)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::{simd, test_noise};
+
+    #[test]
+    fn every_level_matches_the_basis_functions() {
+        let mut noise = test_noise(3);
+        let knots: Vec<f32> = (0..1000).map(|_| noise()).collect();
+        let basis = |x: f64| {
+            ((2.0 - x.abs()).max(0.0).powi(3) - 4.0 * (1.0 - x.abs()).max(0.0).powi(3)) / 6.0
+        };
+        for (name, level) in simd::levels() {
+            for (start, step) in
+                [(1.0, 2.0), (3.99, 2.065), (7.3, 0.01), (2.5, 1.8375), (1.2, 6.7), (90.0, -0.3)]
+            {
+                let mut row = Row::SILENT;
+                fearless_simd::dispatch!(level, simd => read(simd, &knots, start, step, &mut row));
+                for (frame, &got) in row.iter().enumerate() {
+                    let point = f64::from(start) + f64::from(step) * frame as f64;
+                    let terms = knots
+                        .iter()
+                        .enumerate()
+                        .map(|(n, &knot)| f64::from(knot) * basis(point - n as f64));
+                    assert!(
+                        (f64::from(got) - 2.0 * terms.sum::<f64>()).abs() < 3e-4,
+                        "{name}, step {step}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Moves the field recorded at an ear to where that ear is now: the bilateral paper's equations 7 and 21 to 23.
+//!
+//! The low band is taken apart into plane waves, each is delayed by its own share of the move, and what that
+//! changes is added to the recording. With no move the recording passes untouched.
+
+use std::f32::consts::{PI, TAU};
+
+use fearless_simd::dispatch;
+use glam::Vec3;
+
+use super::rotation::dual_basis;
+use crate::dsp::mix::mix_matrix;
+use crate::dsp::reader::filter_symmetric;
+use crate::dsp::{BLOCK, FRAME_NUMBERS, Row, simd};
+use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, fibonacci_sphere, harmonic_count, harmonics};
+
+/// Storage is sized for the fastest rate, so that a change of rate allocates nothing.
+const LONGEST_FILTER_REACH: usize = 192;
+const LONGEST_SHIFT: usize = 200;
+
+/// The low-pass filter's half length, and the furthest that a wave can move either way with room to interpolate.
+fn spans(sample_rate: u32) -> (usize, usize) {
+    let shift = (2.0 * HEAD_RADIUS / SPEED_OF_SOUND * sample_rate as f32) as usize + 4;
+    ((sample_rate as usize / 500).min(LONGEST_FILTER_REACH), shift.min(LONGEST_SHIFT))
+}
+
+/// How much later than its input the output is.
+pub(crate) fn latency_frames(sample_rate: u32) -> usize {
+    let (reach, shift) = spans(sample_rate);
+    reach + shift
+}
+
+#[derive(Clone)]
+pub(super) struct Translator {
+    directions: Vec<Vec3>,
+    /// `[wave][harmonic]` and `[harmonic][wave]`.
+    to_waves: Vec<f32>,
+    from_waves: Vec<f32>,
+    inputs: Vec<[f32; 2 * LONGEST_FILTER_REACH + LONGEST_SHIFT + BLOCK]>,
+    waves: Vec<[f32; 2 * LONGEST_SHIFT + BLOCK]>,
+    rows: Vec<Row>,
+    taps: [f32; LONGEST_FILTER_REACH + 1],
+    taps_are_for: (f32, u32),
+}
+
+impl Translator {
+    pub fn new(order: usize) -> Self {
+        let count = harmonic_count(order);
+        let directions = fibonacci_sphere(2 * harmonic_count(order + 2));
+        let mut values = vec![0.0; count * directions.len()];
+        values
+            .chunks_exact_mut(count)
+            .zip(&directions)
+            .for_each(|(row, &at)| harmonics(order, at, row));
+        let value = |harmonic: usize, wave: usize| values[wave * count + harmonic];
+        let duals = dual_basis(count, directions.len(), value);
+        Self {
+            to_waves: (0..values.len())
+                .map(|n| duals[n % count * directions.len() + n / count])
+                .collect(),
+            from_waves: (0..values.len())
+                .map(|n| value(n / directions.len(), n % directions.len()))
+                .collect(),
+            inputs: vec![[0.0; _]; count],
+            waves: vec![[0.0; _]; directions.len()],
+            rows: Row::silence(directions.len()),
+            taps: [0.0; _],
+            taps_are_for: (0.0, 0),
+            directions,
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.inputs.as_flattened_mut().fill(0.0);
+        self.waves.as_flattened_mut().fill(0.0);
+    }
+
+    /// A gain that falls in a straight line over an octave (equation 23) is the mean of ideal low-pass filters
+    /// spread evenly over it.
+    fn design(&mut self, cutoff_hertz: f32, sample_rate: u32) {
+        const STEPS: usize = 8;
+        let reach = spans(sample_rate).0;
+        self.taps.fill(0.0);
+        for step in 0..STEPS {
+            let cycles = (cutoff_hertz / sample_rate as f32
+                * ((step as f32 + 0.5) / STEPS as f32 - 0.5).exp2())
+            .min(0.5);
+            for (n, tap) in self.taps[..=reach].iter_mut().enumerate() {
+                *tap += if n == 0 {
+                    2.0 * cycles
+                } else {
+                    (TAU * cycles * n as f32).sin() / (PI * n as f32)
+                };
+            }
+        }
+        for (n, tap) in self.taps[..=reach].iter_mut().enumerate() {
+            *tap *= (0.5 + 0.5 * (PI * n as f32 / (reach + 1) as f32).cos()) / STEPS as f32;
+        }
+        self.taps_are_for = (cutoff_hertz, sample_rate);
+    }
+
+    /// `moves` is the ear's offset in metres on the recording's axes, at the block's start and end.
+    pub fn process(
+        &mut self,
+        field: &mut [Row],
+        moves: [Vec3; 2],
+        cutoff_hertz: f32,
+        sample_rate: u32,
+    ) {
+        if self.taps_are_for != (cutoff_hertz, sample_rate) {
+            self.design(cutoff_hertz, sample_rate);
+        }
+        let (reach, shift) = spans(sample_rate);
+        let frames_per_metre = sample_rate as f32 / SPEED_OF_SOUND;
+        dispatch!(simd::level(), simd => {
+            for (input, row) in self.inputs.iter_mut().zip(&mut *field) {
+                input.copy_within(BLOCK.., 0);
+                let latest = input.len() - BLOCK;
+                input[latest..].copy_from_slice(&row.0);
+                filter_symmetric(simd, &input[latest - 2 * reach..], &self.taps[..=reach], &mut row.0);
+            }
+            self.rows.fill(Row::SILENT);
+            mix_matrix(field, &self.to_waves, &self.to_waves, &mut self.rows);
+            for ((wave, row), direction) in self.waves.iter_mut().zip(&mut self.rows).zip(&self.directions) {
+                let wave = &mut wave[..2 * shift + BLOCK];
+                wave.copy_within(BLOCK.., 0);
+                wave[2 * shift..].copy_from_slice(&row.0);
+                // An ear that has moved towards a wave meets it sooner.
+                let limit = (shift - 3) as f32;
+                let sooner = moves.map(|moved| (direction.dot(moved) * frames_per_metre).clamp(-limit, limit));
+                shifted_less_unshifted(wave, shift, sooner, row);
+            }
+            for (input, row) in self.inputs.iter().zip(&mut *field) {
+                row.copy_from_slice(&input[input.len() - BLOCK - reach - shift..][..BLOCK]);
+            }
+            mix_matrix(&self.rows, &self.from_waves, &self.from_waves, field);
+        });
+    }
+}
+
+/// Cubic Lagrange interpolation, in runs of frames that share their four neighbours' offsets.
+#[inline(always)]
+fn shifted_less_unshifted(wave: &[f32], centre: usize, sooner: [f32; 2], out: &mut Row) {
+    const RUN: usize = 16;
+    let slope = (sooner[1] - sooner[0]) / BLOCK as f32;
+    for (run, out) in out.as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
+        let start = sooner[0] + slope * (run * RUN) as f32;
+        let whole = (start + slope * RUN as f32 / 2.0).floor();
+        let near =
+            &wave[(centre + run * RUN).saturating_add_signed(whole as isize - 1)..][..RUN + 3];
+        let unshifted = &wave[centre + run * RUN..][..RUN];
+        for n in 0..RUN {
+            let t = start - whole + slope * FRAME_NUMBERS[n];
+            let outer = (near[n + 3] * (t + 1.0) - near[n] * (t - 2.0)) * t * (t - 1.0) / 6.0;
+            let inner = (near[n + 1] * (t - 1.0) - near[n + 2] * t) * (t + 1.0) * (t - 2.0) / 2.0;
+            out[n] = outer + inner - unshifted[n];
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The way from beds of one kind to a stage's output.
+
+use super::headphones::field_filters;
+use super::method::BedRoute;
+use super::path::{Path, sample_gains};
+use crate::dsp::Row;
+use crate::dsp::convolver::Convolver;
+use crate::dsp::mix::mix_matrix;
+use crate::hrtf::PreparedHrtf;
+use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, degree_and_index, harmonic_count, harmonics};
+use crate::sound::BedKind;
+
+enum Route {
+    Filters(Convolver),
+    /// Into the main bus, from each field to its own section of it.
+    Matrix(Vec<f32>),
+}
+
+pub(crate) struct BedDecoder {
+    pub kind: BedKind,
+    /// Whether it takes a field for each ear, rather than one for both.
+    pub per_ear: bool,
+    /// What beds must be delayed by to line up with sources.
+    pub delay_frames: f32,
+    pub level: f32,
+    field: Vec<Row>,
+    in_use: bool,
+    route: Route,
+}
+
+impl BedDecoder {
+    /// `hrtf` is given when the main path ends at two ears.
+    pub fn new(kind: BedKind, main: &Path, hrtf: Option<&PreparedHrtf>, sample_rate: u32) -> Self {
+        let (route, per_ear) = match (main.method.bed_route(kind.order), hrtf) {
+            (route, Some(hrtf)) if kind.bilateral || matches!(route, BedRoute::OwnFilters) => {
+                let shared = if kind.bilateral { 0 } else { harmonic_count(kind.order) };
+                let filters = field_filters(kind.order, kind.bilateral, hrtf);
+                (Route::Filters(Convolver::new(shared, &filters)), kind.bilateral)
+            }
+            (BedRoute::Matrix(matrix), _) => (Route::Matrix(matrix), main.is_per_ear()),
+            _ => (Route::Matrix(project(main, kind.order)), main.is_per_ear()),
+        };
+        let ear_frames = (HEAD_RADIUS / SPEED_OF_SOUND * sample_rate as f32).ceil();
+        Self {
+            kind,
+            per_ear,
+            delay_frames: if per_ear && matches!(route, Route::Matrix(_)) {
+                ear_frames
+            } else {
+                0.0
+            },
+            level: 1.0,
+            field: Row::silence(harmonic_count(kind.order) * if per_ear { 2 } else { 1 }),
+            in_use: false,
+            route,
+        }
+    }
+
+    /// The harmonics that this block's beds add to, on the main path's axes.
+    pub fn field_mut(&mut self) -> &mut [Row] {
+        self.in_use = true;
+        &mut self.field
+    }
+
+    pub fn finish(&mut self, main: &mut Path, out: &mut [Row]) {
+        match &mut self.route {
+            Route::Filters(convolver) => convolver.process(&self.field, out),
+            Route::Matrix(matrix) if self.in_use => {
+                let fields = if self.per_ear { 2 } else { 1 };
+                let bus = main.bus_mut();
+                let sections =
+                    bus.chunks_mut(bus.len() / fields).zip(matrix.chunks(matrix.len() / fields));
+                for ((bus, matrix), field) in
+                    sections.zip(self.field.chunks(self.field.len() / fields))
+                {
+                    mix_matrix(field, matrix, matrix, bus);
+                }
+            }
+            Route::Matrix(_) => {}
+        }
+        if std::mem::take(&mut self.in_use) {
+            self.field.fill(Row::SILENT);
+        }
+    }
+}
+
+/// Expands each of the method's gains in harmonics, so that a plane wave in a bed gets the gains of that source,
+/// smoothed to the bed's order.
+fn project(main: &Path, order: usize) -> Vec<f32> {
+    let count = harmonic_count(order);
+    let mut matrix = vec![0.0; main.bus.len() * count];
+    let mut values = vec![0.0; count];
+    sample_gains(&*main.method, |direction, weight, gains, _| {
+        harmonics(order, direction, &mut values);
+        for (channel, value) in values.iter_mut().enumerate() {
+            *value *= weight * (2 * degree_and_index(channel).0 + 1) as f32;
+        }
+        for (row, gain) in matrix.chunks_exact_mut(count).zip(gains) {
+            row.iter_mut().zip(&values).for_each(|(entry, value)| *entry += gain * value);
+        }
+    });
+    // What is left of an exact zero would cost the mix as much as any other entry.
+    matrix.iter_mut().filter(|entry| entry.abs() < 2e-3).for_each(|entry| *entry = 0.0);
+    matrix
+}

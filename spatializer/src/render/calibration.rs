@@ -1,0 +1,156 @@
+//! Brings every renderer to one loudness, by sending impulses through it.
+//!
+//! The aim is that pink noise, averaged over directions, has a K-weighted power of 1 summed over the outputs.
+
+use glam::Vec3;
+use realfft::RealFftPlanner;
+
+use super::path::{Path, Share};
+use super::stage::Stage;
+use super::taps::{Readings, Taps, View, Workspace};
+use crate::dsp::knots::Knots;
+use crate::dsp::oversample::{REACH, TO_KNOTS};
+use crate::dsp::reader::Reading;
+use crate::dsp::{BLOCK, LANES, Row};
+use crate::maths::{
+    HEAD_RADIUS, SPEED_OF_SOUND, fibonacci_sphere, harmonic_count, harmonics, pink_loudness_weight,
+};
+
+const DIRECTIONS: usize = 64;
+
+/// A sound with no direction may be raised this far to match the others.
+const UNDIRECTED_BOOST: f32 = 2.0;
+
+pub(super) struct Meter {
+    space: Workspace,
+    impulse: Vec<f32>,
+    /// Blocks to record; the impulse comes at the end of the first few, which leaves room to read ahead.
+    blocks: usize,
+    silent_blocks: usize,
+}
+
+impl Meter {
+    pub fn new(sample_rate: u32) -> Self {
+        let scale = (sample_rate as usize).div_ceil(48_000);
+        let impulse = TO_KNOTS.double_whole([1.0].into_iter());
+        Self {
+            space: Workspace::new(sample_rate),
+            impulse,
+            blocks: 8 * scale,
+            silent_blocks: scale,
+        }
+    }
+
+    /// Sets the level of a path that ends at its outputs.
+    pub fn calibrate_path(&mut self, path: &mut Path) {
+        let mut gain = |path: &mut Path, directions: &[Vec3]| {
+            self.matching_gain(
+                directions,
+                path.method.outputs(),
+                |direction, readings, space, out| {
+                    let mut taps = Taps::fixed(&[direction]);
+                    path.begin(&View::default());
+                    let share = Share::whole(&taps);
+                    path.add(&mut taps, readings, &share, space);
+                    path.finish(out);
+                },
+            )
+        };
+        path.level *= gain(path, &fibonacci_sphere(DIRECTIONS));
+        let boost = gain(path, &[Vec3::ZERO]).min(UNDIRECTED_BOOST);
+        path.undirected.iter_mut().for_each(|undirected| *undirected *= boost);
+    }
+
+    /// The gain that a whole stage's sources lack.
+    pub fn source_gain(&mut self, stage: &mut Stage) -> f32 {
+        self.matching_gain(
+            &fibonacci_sphere(DIRECTIONS),
+            stage.channels,
+            |direction, readings, space, out| {
+                stage.begin(&View::default());
+                stage.add(&mut Taps::fixed(&[direction]), readings, [1.0; 2], space);
+                stage.finish(space, out);
+            },
+        )
+    }
+
+    /// The gain that plane waves in one of a stage's bed decoders lack.
+    pub fn bed_gain(&mut self, stage: &mut Stage, bed: usize) -> f32 {
+        let (order, per_ear) = (stage.beds[bed].kind.order, stage.beds[bed].per_ear);
+        let mut gains = vec![0.0; harmonic_count(order)];
+        self.matching_gain(
+            &fibonacci_sphere(DIRECTIONS),
+            stage.channels,
+            |direction, readings, space, out| {
+                stage.begin(&View::default());
+                harmonics(order, direction, &mut gains);
+                let ear_frames = if per_ear {
+                    HEAD_RADIUS / SPEED_OF_SOUND * space.sample_rate as f32
+                } else {
+                    0.0
+                };
+                for (field, away) in
+                    stage.beds[bed].field_mut().chunks_mut(gains.len()).zip([1.0, -1.0])
+                {
+                    let mut wave = Row::SILENT;
+                    space.reader.read(
+                        &readings[0],
+                        ear_frames * (1.0 + away * direction.x),
+                        &mut wave,
+                    );
+                    field
+                        .iter_mut()
+                        .zip(&gains)
+                        .for_each(|(row, &gain)| row.add_scaled(&wave, gain));
+                }
+                stage.finish(space, out);
+            },
+        )
+    }
+
+    fn matching_gain(
+        &mut self,
+        directions: &[Vec3],
+        outputs: usize,
+        mut render_block: impl FnMut(Vec3, &Readings, &mut Workspace, &mut [Row]),
+    ) -> f32 {
+        let frames = self.blocks * BLOCK;
+        let fft = RealFftPlanner::new().plan_fft_forward(frames);
+        let mut spectrum = fft.make_output_vec();
+        let hertz_per_bin = self.space.sample_rate as f32 / frames as f32;
+        let weights: Vec<f32> = (0..spectrum.len())
+            .map(|bin| pink_loudness_weight(bin as f32 * hertz_per_bin))
+            .collect();
+        let (mut out, mut responses) = (Row::silence(outputs), vec![vec![0.0; frames]; outputs]);
+        let mut readings = [Reading::SILENT; LANES];
+        readings[0].knots =
+            Knots::Passes { knots: &self.impulse, padding: 2 * REACH, first: 0, last: 0 };
+        let mut power = 0.0;
+        for &direction in directions {
+            for block in 0..self.blocks {
+                readings[0].position =
+                    2.0 * BLOCK as f64 * (block as f64 - self.silent_blocks as f64);
+                out.fill(Row::SILENT);
+                render_block(direction, &readings, &mut self.space, &mut out);
+                for (response, row) in responses.iter_mut().zip(&out) {
+                    response[block * BLOCK..][..BLOCK].copy_from_slice(&row.0);
+                }
+            }
+            for response in &mut responses {
+                if fft.process(response, &mut spectrum).is_ok() {
+                    power += spectrum
+                        .iter()
+                        .zip(&weights)
+                        .map(|(bin, weight)| bin.norm_sqr() * weight)
+                        .sum::<f32>();
+                }
+            }
+        }
+        // Whatever still rings would otherwise be the first thing that the listener hears.
+        for _ in 0..4 * self.blocks {
+            render_block(Vec3::NEG_Z, &[Reading::SILENT; LANES], &mut self.space, &mut out);
+        }
+        let gain = (directions.len() as f32 * weights.iter().sum::<f32>() / power).sqrt();
+        if gain.is_finite() { gain } else { 1.0 }
+    }
+}

@@ -1,0 +1,219 @@
+//! Builds the stage that a configuration asks for.
+
+use std::sync::LazyLock;
+
+use glam::Quat;
+
+use super::bed_decoder::BedDecoder;
+use super::calibration::Meter;
+use super::capture::Capture;
+use super::loudspeakers::{self, Feeds};
+use super::path::Path;
+use super::stage::{Finish, Stage};
+use super::virtual_speakers::{HISTORY_LAG_FRAMES, VirtualSpeakers};
+use super::{headphones, near_field};
+use crate::dsp::Row;
+use crate::hrtf::PreparedHrtf;
+use crate::maths::{harmonic_count, harmonics, lead_frames};
+use crate::sound::BedKind;
+use crate::{Config, Error, Hrtf, Layout, Output, Pose, Renderer, Result, direction};
+
+/// What `auto` means on headphones.
+const HEADPHONE_DEFAULT: Renderer = Renderer::Bilateral { order: 3 };
+
+/// Places virtual loudspeakers. Their feeds cancel each other at the ears, which magnifies any error in the head.
+const VIRTUAL_EARS: Renderer = Renderer::Direct;
+
+/// Keeps the prepared head, which a change of renderer can use again.
+#[derive(Default)]
+pub(crate) struct Designer {
+    head: Option<((Hrtf, u32, bool), PreparedHrtf)>,
+}
+
+/// The renderer that is heard for a configuration.
+pub(crate) fn resolve(config: &Config) -> Renderer {
+    match (config.output.layout(), config.renderer) {
+        (Some(layout), renderer) => loudspeakers::resolve(renderer, layout),
+        (None, Renderer::Auto) => HEADPHONE_DEFAULT,
+        (None, renderer) => renderer,
+    }
+}
+
+pub(crate) fn check_output_rate(sample_rate: u32) -> Result<()> {
+    match sample_rate {
+        8000..=384_000 => Ok(()),
+        _ => Err(Error::new(
+            "output",
+            format!("its sample rate is {sample_rate} Hz, outside 8 to 384 kHz"),
+        )),
+    }
+}
+
+impl Designer {
+    pub fn design(
+        &mut self,
+        config: &Config,
+        beds: &[BedKind],
+        sample_rate: u32,
+    ) -> Result<Box<Stage>> {
+        config.validate()?;
+        check_output_rate(sample_rate)?;
+        LazyLock::force(&near_field::TABLE);
+        let plan = Plan { config, renderer: resolve(config), beds, sample_rate };
+        let stage = match &config.output {
+            Output::Headphones if plan.renderer.suits_headphones() => {
+                plan.headphones(self.head(config, sample_rate))
+            }
+            Output::Headphones => {
+                plan.virtual_speakers(&Layout::built_in("7.1.4")?, self.head(config, sample_rate))
+            }
+            Output::VirtualLoudspeakers(layout) => {
+                plan.virtual_speakers(layout, self.head(config, sample_rate))
+            }
+            Output::Loudspeakers(layout) => plan.real_speakers(layout),
+            Output::Ambix { order } => Ok(plan.capture(*order, false)),
+            Output::BilateralRecording { order } => Ok(plan.capture(*order, true)),
+        };
+        stage.map(Box::new)
+    }
+
+    fn head(&mut self, config: &Config, sample_rate: u32) -> &PreparedHrtf {
+        let key =
+            (config.hrtf.clone().unwrap_or_else(Hrtf::built_in), sample_rate, config.equalize);
+        self.head.take_if(|(prepared_for, _)| *prepared_for != key);
+        &self
+            .head
+            .get_or_insert_with(|| {
+                (key.clone(), PreparedHrtf::new(&key.0, sample_rate, config.equalize))
+            })
+            .1
+    }
+}
+
+struct Plan<'a> {
+    config: &'a Config,
+    renderer: Renderer,
+    beds: &'a [BedKind],
+    sample_rate: u32,
+}
+
+impl Plan<'_> {
+    /// A stage that ends at the path's outputs, with music on the first two.
+    fn stage(&self, main: Path, ears: Option<&PreparedHrtf>) -> Stage {
+        Stage {
+            renderer: self.renderer,
+            sample_rate: self.sample_rate,
+            channels: main.method.outputs(),
+            latency_frames: lead_frames(self.sample_rate),
+            advance_frames: 0,
+            parity: 0,
+            beds: self
+                .beds
+                .iter()
+                .map(|&kind| BedDecoder::new(kind, &main, ears, self.sample_rate))
+                .collect(),
+            main,
+            stereo_gains: vec![[1.0, 0.0], [0.0, 1.0]],
+            near: None,
+            finish: Finish::Nothing,
+            loudspeaker_rows: Vec::new(),
+            head_in_room: ([Quat::IDENTITY; 2], Pose::IDENTITY),
+        }
+    }
+
+    fn ear_path(&self, renderer: Renderer, hrtf: &PreparedHrtf) -> Result<Path> {
+        let mut path = Path::new(headphones::build(renderer, hrtf)?);
+        Meter::new(self.sample_rate).calibrate_path(&mut path);
+        Ok(path)
+    }
+
+    fn calibrate_beds(&self, stage: &mut Stage) {
+        for bed in 0..stage.beds.len() {
+            stage.beds[bed].level = Meter::new(self.sample_rate).bed_gain(stage, bed);
+        }
+    }
+
+    fn headphones(&self, hrtf: &PreparedHrtf) -> Result<Stage> {
+        let mut stage = self.stage(self.ear_path(self.renderer, hrtf)?, Some(hrtf));
+        if !stage.main.is_per_ear() {
+            stage.near = Some(self.ear_path(Renderer::Bilateral { order: 2 }, hrtf)?);
+        }
+        self.calibrate_beds(&mut stage);
+        Ok(stage)
+    }
+
+    /// The paper's own gains were asked for, so no level is changed.
+    fn is_exact(&self) -> bool {
+        self.config.regularization.is_some() && matches!(self.renderer, Renderer::Hos { .. })
+    }
+
+    fn speakers(&self, layout: &Layout) -> Result<Stage> {
+        let mut main = Path::new(loudspeakers::build(
+            self.renderer,
+            layout,
+            self.config.regularization,
+            self.sample_rate,
+        )?);
+        if !self.is_exact() {
+            Meter::new(self.sample_rate).calibrate_path(&mut main);
+        }
+        let mut stage = self.stage(main, None);
+        if !self.is_exact() {
+            self.calibrate_beds(&mut stage);
+        }
+        stage.loudspeaker_rows = Row::silence(stage.channels);
+        Ok(stage)
+    }
+
+    fn real_speakers(&self, layout: &Layout) -> Result<Stage> {
+        let mut stage = self.speakers(layout)?;
+        let feeds = Feeds::new(layout, self.sample_rate);
+        stage.latency_frames += feeds.latency_frames();
+        stage.finish = Finish::Feeds(Box::new(feeds));
+        stage.channels = layout.channels();
+        let pair = layout.front_pair();
+        stage.stereo_gains = (0..stage.channels)
+            .map(|channel| pair.map(|front| f32::from(front == channel)))
+            .collect();
+        Ok(stage)
+    }
+
+    fn virtual_speakers(&self, layout: &Layout, hrtf: &PreparedHrtf) -> Result<Stage> {
+        let mut stage = self.speakers(layout)?;
+        let directions: Vec<_> =
+            layout.loudspeakers().iter().map(|speaker| speaker.direction()).collect();
+        stage.finish = Finish::Virtual(Box::new(VirtualSpeakers::new(
+            self.ear_path(VIRTUAL_EARS, hrtf)?,
+            &directions,
+        )));
+        stage.advance_frames = lead_frames(self.sample_rate) + HISTORY_LAG_FRAMES;
+        stage.channels = 2;
+        // Feeds add up at the ears by phase, not by power.
+        let gain = Meter::new(self.sample_rate).source_gain(&mut stage);
+        if let Finish::Virtual(speakers) = &mut stage.finish {
+            speakers.ears.level *= gain;
+        }
+        Ok(stage)
+    }
+
+    fn capture(&self, order: usize, bilateral: bool) -> Stage {
+        let mut stage =
+            self.stage(Path::new(Box::new(Capture::new(order, bilateral, self.sample_rate))), None);
+        let count = harmonic_count(order);
+        // Music goes to each ear's own field, or else to where a stereo pair would stand.
+        let [left, right] = [30.0, -30.0].map(|azimuth| {
+            let mut gains = vec![0.0; count];
+            harmonics(order, direction(azimuth, 0.0), &mut gains);
+            gains
+        });
+        stage.stereo_gains = match bilateral {
+            true => left
+                .iter()
+                .map(|&gain| [gain, 0.0])
+                .chain(right.iter().map(|&gain| [0.0, gain]))
+                .collect(),
+            false => left.iter().zip(&right).map(|(&left, &right)| [left, right]).collect(),
+        };
+        stage
+    }
+}

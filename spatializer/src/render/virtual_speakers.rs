@@ -1,0 +1,46 @@
+//! Loudspeakers on headphones: each feed is a plane wave from its place in the room.
+
+use glam::{Quat, Vec3};
+
+use super::path::{Path, Share};
+use super::taps::{Taps, View, Workspace};
+use crate::dsp::knots::{History, Knots};
+use crate::dsp::reader::Reading;
+use crate::dsp::{BLOCK, LANES, Row};
+
+/// How far behind its latest sample a [`History`] can be read.
+pub(crate) const HISTORY_LAG_FRAMES: usize = 32;
+
+pub(super) struct VirtualSpeakers {
+    pub ears: Path,
+    feeds: Vec<History>,
+    taps: Vec<Taps>,
+}
+
+impl VirtualSpeakers {
+    pub fn new(ears: Path, directions: &[Vec3]) -> Self {
+        let feeds = vec![History::new(8 * BLOCK); directions.len()];
+        Self { ears, feeds, taps: directions.chunks(LANES).map(Taps::fixed).collect() }
+    }
+
+    /// Adds the ears' block to `out`. The head's rotation is in the room, at the block's start and end.
+    pub fn process(
+        &mut self,
+        head: [Quat; 2],
+        feeds: &[Row],
+        space: &mut Workspace,
+        out: &mut [Row],
+    ) {
+        self.ears.begin(&View { head, ..View::default() });
+        self.feeds.iter_mut().zip(feeds).for_each(|(history, feed)| history.push(feed));
+        for (taps, feeds) in self.taps.iter_mut().zip(self.feeds.chunks(LANES)) {
+            let mut readings = [Reading::SILENT; LANES];
+            for (reading, feed) in readings.iter_mut().zip(feeds) {
+                (reading.knots, reading.position) =
+                    (Knots::History(feed), feed.position_behind(HISTORY_LAG_FRAMES));
+            }
+            self.ears.add(taps, &readings, &Share::whole(taps), space);
+        }
+        self.ears.finish(out);
+    }
+}

@@ -1,0 +1,119 @@
+//! How level falls with distance.
+
+use std::sync::Arc;
+
+use super::check_range;
+use crate::{Error, Result};
+
+/// A law from distance to amplitude.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Attenuation {
+    /// Full level up to the reference distance, then 6 dB less at each doubling, with no cut-off.
+    Inverse {
+        /// Larger for a thing that carries further.
+        reference_metres: f32,
+    },
+    /// A straight line from full level to silence.
+    Linear {
+        /// Full level up to here.
+        near_metres: f32,
+        /// Silent from here.
+        far_metres: f32,
+    },
+    /// The same level at any distance.
+    None,
+    /// Straight lines through up to 256 `[metres, amplitude]` points in order of distance, level past either end.
+    Curve(Arc<[[f32; 2]]>),
+}
+
+impl Default for Attenuation {
+    fn default() -> Self {
+        Self::Inverse { reference_metres: 1.0 }
+    }
+}
+
+impl Attenuation {
+    /// [`Self::Curve`] through these `[metres, amplitude]` points.
+    pub fn curve(points: impl IntoIterator<Item = [f32; 2]>) -> Self {
+        Self::Curve(points.into_iter().collect())
+    }
+
+    /// The amplitude at a distance.
+    #[inline]
+    pub fn gain(&self, metres: f32) -> f32 {
+        match self {
+            Self::Inverse { reference_metres } => reference_metres / metres.max(*reference_metres),
+            Self::Linear { near_metres, far_metres } => {
+                ((far_metres - metres) / (far_metres - near_metres)).clamp(0.0, 1.0)
+            }
+            Self::None => 1.0,
+            Self::Curve(points) => {
+                let passed = points.partition_point(|point| point[0] <= metres);
+                match (points[..passed].last(), points.get(passed)) {
+                    (Some(a), Some(b)) => a[1] + (b[1] - a[1]) * ((metres - a[0]) / (b[0] - a[0])),
+                    (Some(end), None) | (None, Some(end)) => end[1],
+                    (None, None) => 1.0,
+                }
+            }
+        }
+    }
+
+    /// The amplitude that a room hears the source at, as if 1 m away.
+    pub(crate) fn strength(&self, metres: f32) -> f32 {
+        match self {
+            Self::Inverse { reference_metres } => reference_metres.min(metres.max(1.0)),
+            other => other.gain(metres),
+        }
+    }
+
+    /// The amplitude of a reflection. Whatever the law, it is weaker than the direct sound as its way is longer.
+    pub(crate) fn image_gain(&self, direct_metres: f32, image_metres: f32) -> f32 {
+        match self {
+            Self::Inverse { .. } => self.gain(image_metres.max(direct_metres)),
+            other => {
+                other.gain(direct_metres)
+                    * (direct_metres.max(1.0) / image_metres.max(1.0)).min(1.0)
+            }
+        }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        match self {
+            Self::Inverse { reference_metres } => {
+                check_range("attenuation.reference_metres", *reference_metres, 0.001..=1e6)
+            }
+            Self::Linear { near_metres, far_metres } => {
+                check_range("attenuation.near_metres", *near_metres, 0.0..=1e9)?;
+                check_range(
+                    "attenuation.far_metres",
+                    *far_metres,
+                    (near_metres + 0.001).next_up()..=1e9,
+                )
+            }
+            Self::None => Ok(()),
+            Self::Curve(points) => {
+                if !(1..=256).contains(&points.len()) {
+                    return Err(Error::new(
+                        "attenuation.curve",
+                        format!("has {} points, not 1 to 256", points.len()),
+                    ));
+                }
+                for [metres, gain] in points.iter() {
+                    check_range("attenuation.curve distance", *metres, 0.0..=1e9)?;
+                    check_range("attenuation.curve amplitude", *gain, 0.0..=4.0)?;
+                }
+                match points.windows(2).find(|pair| pair[1][0] <= pair[0][0]) {
+                    Some(pair) => Err(Error::new(
+                        "attenuation.curve",
+                        format!(
+                            "distances must rise, but {} m follows {} m",
+                            pair[1][0], pair[0][0]
+                        ),
+                    )),
+                    None => Ok(()),
+                }
+            }
+        }
+    }
+}

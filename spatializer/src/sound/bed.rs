@@ -1,0 +1,97 @@
+//! A recorded sound field.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use super::clip::{Track, check_channels};
+use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, harmonic_count};
+use crate::{Error, Result};
+
+/// An Ambisonic or bilateral recording in memory, which plays all round the listener. Clones share it.
+#[derive(Clone)]
+pub struct Bed {
+    /// ACN order with SN3D levels; for a bilateral recording the left ear's, then the right's.
+    pub(crate) tracks: Arc<[Track]>,
+    pub(crate) kind: BedKind,
+}
+
+/// What a decoder must be designed for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct BedKind {
+    pub order: usize,
+    pub bilateral: bool,
+}
+
+impl Bed {
+    /// The highest Ambisonic order.
+    pub const MAX_ORDER: usize = 7;
+    /// The highest order of a bilateral recording.
+    pub const MAX_BILATERAL_ORDER: usize = 5;
+
+    /// From AmbiX channels: ACN order, SN3D levels.
+    pub fn from_ambix(sample_rate: u32, channels: &[Vec<f32>]) -> Result<Self> {
+        Self::new(sample_rate, channels, false)
+    }
+
+    /// From the left ear's AmbiX channels followed by the right's, recorded with the head facing ahead.
+    pub fn from_bilateral(sample_rate: u32, channels: &[Vec<f32>]) -> Result<Self> {
+        Self::new(sample_rate, channels, true)
+    }
+
+    fn new(sample_rate: u32, channels: &[Vec<f32>], bilateral: bool) -> Result<Self> {
+        let (format, fields, highest) = match bilateral {
+            true => ("a bilateral recording", 2, Self::MAX_BILATERAL_ORDER),
+            false => ("AmbiX", 1, Self::MAX_ORDER),
+        };
+        let count = |order| fields * harmonic_count(order);
+        let Some(order) = (1..=highest).find(|&order| count(order) == channels.len()) else {
+            let counts: Vec<_> = (1..=highest).map(|order| count(order).to_string()).collect();
+            let cause =
+                format!("has {} channels, but {format} has {}", channels.len(), counts.join(", "));
+            return Err(Error::new("bed", cause));
+        };
+        check_channels("bed", sample_rate, channels)?;
+        let tracks = channels
+            .iter()
+            .map(|channel| Track::new(sample_rate, channel.iter().copied()))
+            .collect();
+        Ok(Self { tracks, kind: BedKind { order, bilateral } })
+    }
+
+    /// Its Ambisonic order.
+    pub fn order(&self) -> usize {
+        self.kind.order
+    }
+
+    /// Whether each ear has a field of its own.
+    pub fn is_bilateral(&self) -> bool {
+        self.kind.bilateral
+    }
+
+    /// The rate that it was recorded at.
+    pub fn sample_rate(&self) -> u32 {
+        self.tracks[0].sample_rate
+    }
+
+    /// Its length in seconds.
+    pub fn duration(&self) -> f64 {
+        self.tracks[0].duration()
+    }
+
+    /// The bilateral paper's cut-offs `[f₁, f₂]` in hertz, for a head turned this far.
+    ///
+    /// An ear that moves by Δ gives f₁ = c / 4πΔ, below which translation adds no higher order, and
+    /// f₂ = c (N + 1) / 2πΔ, above which the recording's order N cannot describe it. Either suits
+    /// [`SoundSettings::translation_cutoff_hertz`](crate::SoundSettings::translation_cutoff_hertz).
+    pub fn translation_cutoffs(&self, turn_degrees: f32) -> [f32; 2] {
+        let moved_metres = 2.0 * HEAD_RADIUS * (turn_degrees.to_radians() / 2.0).sin().abs();
+        [0.5, self.order() as f32 + 1.0]
+            .map(|reach| (SPEED_OF_SOUND * reach / (2.0 * PI * moved_metres)).min(96_000.0))
+    }
+}
+
+impl std::fmt::Debug for Bed {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Bed({:?}, {:.3} s at {} Hz)", self.kind, self.duration(), self.sample_rate())
+    }
+}

@@ -1,0 +1,166 @@
+//! A sound held in memory.
+
+use std::sync::Arc;
+
+use kira::Frame;
+
+use crate::dsp::oversample::{REACH, TO_KNOTS, TO_SAMPLES};
+use crate::{Error, Result};
+
+/// Mono or stereo sound in memory, at any rate. Clones share it.
+///
+/// It is stored at twice its rate, 8 bytes a sample, which is what makes it so cheap to play at any pitch.
+#[derive(Clone)]
+pub struct Clip {
+    /// Half the sum of the channels.
+    pub(crate) mid: Track,
+    /// Half their difference, if there is any.
+    pub(crate) side: Option<Track>,
+}
+
+/// One channel, as knots.
+#[derive(Clone)]
+pub(crate) struct Track {
+    pub knots: Arc<[f32]>,
+    /// The filter's ringing, at each end of `knots`.
+    pub padding: usize,
+    pub knots_per_second: f64,
+    pub sample_rate: u32,
+}
+
+impl Clip {
+    /// From one or two channels of equal length, at 1 to 768 kHz.
+    pub fn from_channels(sample_rate: u32, channels: &[Vec<f32>]) -> Result<Self> {
+        check_channels("sound", sample_rate, channels)?;
+        match channels {
+            [mono] => Ok(Self { mid: Track::new(sample_rate, mono.iter().copied()), side: None }),
+            [left, right] => {
+                Ok(Self::from_pairs(sample_rate, left.iter().copied().zip(right.iter().copied())))
+            }
+            _ => Err(Error::new(
+                "sound",
+                format!(
+                    "has {} channels, but a source takes 1 or 2; a sound field plays as a bed",
+                    channels.len()
+                ),
+            )),
+        }
+    }
+
+    /// From kira's frames, such as those of a `StaticSoundData`.
+    pub fn from_frames(sample_rate: u32, frames: &[Frame]) -> Result<Self> {
+        check_samples("sound", sample_rate, frames.iter().map(|frame| frame.left))?;
+        check_samples("sound", sample_rate, frames.iter().map(|frame| frame.right))?;
+        Ok(Self::from_pairs(sample_rate, frames.iter().map(|frame| (frame.left, frame.right))))
+    }
+
+    fn from_pairs(sample_rate: u32, pairs: impl Iterator<Item = (f32, f32)> + Clone) -> Self {
+        let mixed = |sign: f32| {
+            Track::new(sample_rate, pairs.clone().map(|(left, right)| (left + sign * right) / 2.0))
+        };
+        Self {
+            mid: mixed(1.0),
+            side: pairs.clone().any(|(left, right)| left != right).then(|| mixed(-1.0)),
+        }
+    }
+
+    /// The rate that it was recorded at.
+    pub fn sample_rate(&self) -> u32 {
+        self.mid.sample_rate
+    }
+
+    /// Its length in seconds.
+    pub fn duration(&self) -> f64 {
+        self.mid.duration()
+    }
+
+    /// Whether its channels differ.
+    pub fn is_stereo(&self) -> bool {
+        self.side.is_some()
+    }
+
+    /// The root-mean-square amplitude of the 20 ms round a time, for meters and things that pulse.
+    pub fn level_at(&self, seconds: f64) -> f32 {
+        let Track { knots, padding, knots_per_second, .. } = &self.mid;
+        let index = |seconds: f64| {
+            ((seconds * knots_per_second) as usize).saturating_add(*padding).min(knots.len())
+        };
+        let near = knots.get(index(seconds - 0.01)..index(seconds + 0.01)).unwrap_or_default();
+        2.0 * (near.iter().map(|knot| knot * knot).sum::<f32>() / near.len().max(1) as f32).sqrt()
+    }
+}
+
+impl Track {
+    pub fn new(sample_rate: u32, samples: impl Iterator<Item = f32>) -> Self {
+        // A fade's last traces would otherwise turn denormal in the mixer.
+        let samples = samples.map(|sample| if sample.abs() < 1e-10 { 0.0 } else { sample });
+        // At a low rate the spline's faint images would lie in the audible band, so the rate is doubled first.
+        let (knots, padding, factor) = match sample_rate {
+            ..32_000 => (
+                TO_KNOTS.double_whole(TO_SAMPLES.double_whole(samples).into_iter()),
+                6 * REACH,
+                4.0,
+            ),
+            _ => (TO_KNOTS.double_whole(samples), 2 * REACH, 2.0),
+        };
+        Self {
+            knots: knots.into(),
+            padding,
+            knots_per_second: factor * f64::from(sample_rate),
+            sample_rate,
+        }
+    }
+
+    /// Knots in one pass of a loop.
+    #[inline(always)]
+    pub fn period(&self) -> usize {
+        self.knots.len() - 2 * self.padding
+    }
+
+    pub fn duration(&self) -> f64 {
+        self.period() as f64 / self.knots_per_second
+    }
+}
+
+pub(super) fn check_channels(subject: &str, sample_rate: u32, channels: &[Vec<f32>]) -> Result<()> {
+    if channels.windows(2).any(|pair| pair[0].len() != pair[1].len()) {
+        return Err(Error::new(subject, "its channels differ in length"));
+    }
+    channels
+        .iter()
+        .try_for_each(|channel| check_samples(subject, sample_rate, channel.iter().copied()))
+}
+
+pub(super) fn check_sample_rate(subject: &str, sample_rate: u32) -> Result<()> {
+    match sample_rate {
+        1000..=768_000 => Ok(()),
+        _ => Err(Error::new(
+            subject,
+            format!("its sample rate is {sample_rate} Hz, outside 1 to 768 kHz"),
+        )),
+    }
+}
+
+fn check_samples(
+    subject: &str,
+    sample_rate: u32,
+    samples: impl ExactSizeIterator<Item = f32>,
+) -> Result<()> {
+    check_sample_rate(subject, sample_rate)?;
+    if samples.len() == 0 {
+        return Err(Error::new(subject, "holds no samples"));
+    }
+    match samples.enumerate().find(|(_, sample)| !(-1000.0..=1000.0).contains(sample)) {
+        Some((frame, sample)) => Err(Error::new(
+            subject,
+            format!("sample {frame} is {sample:?}, but full scale is ±1 and the limit ±1000"),
+        )),
+        None => Ok(()),
+    }
+}
+
+impl std::fmt::Debug for Clip {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Clip({:.3} s at {} Hz)", self.duration(), self.sample_rate())
+    }
+}

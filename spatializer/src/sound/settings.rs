@@ -1,0 +1,235 @@
+//! The settings of one playing sound.
+
+use std::ops::RangeInclusive;
+
+use super::{Attenuation, Directivity};
+use crate::{Error, Result};
+
+/// A group of sounds with one volume and one pause switch. See [`Spatializer::bus`](crate::Spatializer::bus).
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+pub struct BusId(pub(crate) u8);
+
+impl BusId {
+    /// The bus that every sound passes through, after its own.
+    pub const MASTER: Self = Self(0);
+}
+
+/// What a sound's pose means.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Placement {
+    /// A point in the world. A bed is turned by the pose's rotation and has no position.
+    #[default]
+    World,
+    /// A plane wave from the world direction that the position points to, with no distance effects and no room.
+    Direction,
+    /// A point on the head's own axes, which turns and moves with it. A bed turns with the head.
+    HeadLocked,
+    /// No place at all: stereo goes untouched to the ears or the front loudspeakers.
+    Music,
+}
+
+/// How far a sound is shut off from the listener.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Occlusion {
+    /// From 0 for a clear path to 1 for a blocked one. Changes are smoothed over about 50 ms.
+    pub amount: f32,
+    /// The amplitude that passes a blocked path: below 400 Hz, in between, and above 4 kHz.
+    pub transmission: [f32; 3],
+}
+
+impl Occlusion {
+    /// A clear path.
+    pub const NONE: Self = Self::new(0.0);
+
+    /// Behind something like a light door.
+    pub const fn new(amount: f32) -> Self {
+        Self { amount, transmission: [0.4, 0.12, 0.03] }
+    }
+
+    /// Sets [`Self::transmission`].
+    #[must_use]
+    pub const fn with_transmission(mut self, transmission: [f32; 3]) -> Self {
+        self.transmission = transmission;
+        self
+    }
+
+    pub(crate) fn gains(&self) -> [f32; 3] {
+        self.transmission.map(|passed| 1.0 + self.amount * (passed - 1.0))
+    }
+}
+
+impl Default for Occlusion {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
+/// Everything about a sound that can change while it plays, but for its pose.
+///
+/// ```
+/// let settings = interaural::SoundSettings::default().with_looped(true).with_volume_db(-6.0);
+/// assert!(settings.validate().is_ok());
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SoundSettings {
+    /// Up to +40; minus infinity is silence.
+    pub volume_db: f32,
+    /// Speed and pitch together, from 0.01 to 16.
+    pub speed: f32,
+    /// Whether a clip or bed repeats. Turning it off lets the current pass finish.
+    pub looped: bool,
+    /// Fades out and holds its place.
+    pub paused: bool,
+    /// What the pose means.
+    pub placement: Placement,
+    /// The bus that it plays through.
+    pub bus: BusId,
+    /// When voices run short, higher priorities win, and among equals the louder.
+    pub priority: i16,
+    /// How level falls with distance.
+    pub attenuation: Attenuation,
+    /// 1 is air at 20 °C and 50% humidity (ISO 9613-1), 0 is none; up to 100.
+    pub air_absorption: f32,
+    /// Whether the start waits for the sound to travel to the listener.
+    pub travel_time: bool,
+    /// 1 is the physical pitch shift, 0 is none; up to 10.
+    pub doppler: f32,
+    /// Whether each ear gets its own distance and direction within 1.5 m, on headphones.
+    pub near_field: bool,
+    /// How level and tone change away from the pose's −z axis.
+    pub directivity: Directivity,
+    /// The source's size. It spreads as it nears, and surrounds a listener inside it.
+    pub radius_metres: f32,
+    /// What stands between it and the listener.
+    pub occlusion: Occlusion,
+    /// Amplitude into the room's reflections and reverberation, from 0 to 4.
+    pub room_send: f32,
+    /// For a bilateral recording: the ears are moved with the head below this frequency.
+    pub translation_cutoff_hertz: f32,
+}
+
+impl Default for SoundSettings {
+    fn default() -> Self {
+        Self {
+            volume_db: 0.0,
+            speed: 1.0,
+            looped: false,
+            paused: false,
+            placement: Placement::World,
+            bus: BusId::MASTER,
+            priority: 0,
+            attenuation: Attenuation::default(),
+            air_absorption: 1.0,
+            travel_time: false,
+            doppler: 1.0,
+            near_field: true,
+            directivity: Directivity::Omni,
+            radius_metres: 0.0,
+            occlusion: Occlusion::NONE,
+            room_send: 1.0,
+            translation_cutoff_hertz: 2000.0,
+        }
+    }
+}
+
+macro_rules! setters {
+    ($($setter:ident: $field:ident: $kind:ty),* $(,)?) => {$(
+        #[doc = concat!("Sets [`Self::", stringify!($field), "`].")]
+        #[must_use]
+        pub fn $setter(mut self, $field: $kind) -> Self {
+            self.$field = $field;
+            self
+        }
+    )*};
+}
+pub(crate) use setters;
+
+impl SoundSettings {
+    setters! {
+        with_volume_db: volume_db: f32,
+        with_speed: speed: f32,
+        with_looped: looped: bool,
+        with_paused: paused: bool,
+        with_placement: placement: Placement,
+        with_bus: bus: BusId,
+        with_priority: priority: i16,
+        with_attenuation: attenuation: Attenuation,
+        with_air_absorption: air_absorption: f32,
+        with_travel_time: travel_time: bool,
+        with_doppler: doppler: f32,
+        with_near_field: near_field: bool,
+        with_directivity: directivity: Directivity,
+        with_radius_metres: radius_metres: f32,
+        with_occlusion: occlusion: Occlusion,
+        with_room_send: room_send: f32,
+        with_translation_cutoff_hertz: translation_cutoff_hertz: f32,
+    }
+
+    /// Refuses a value that is out of range, with the field as the error's subject.
+    pub fn validate(&self) -> Result<()> {
+        amplitude("volume_db", self.volume_db)?;
+        check_range("speed", self.speed, 0.01..=16.0)?;
+        check_range("air_absorption", self.air_absorption, 0.0..=100.0)?;
+        check_range("doppler", self.doppler, 0.0..=10.0)?;
+        check_range("radius_metres", self.radius_metres, 0.0..=1e6)?;
+        check_range("occlusion.amount", self.occlusion.amount, 0.0..=1.0)?;
+        for passed in self.occlusion.transmission {
+            check_range("occlusion.transmission", passed, 0.0..=1.0)?;
+        }
+        check_range("room_send", self.room_send, 0.0..=4.0)?;
+        check_range("translation_cutoff_hertz", self.translation_cutoff_hertz, 0.0..=96_000.0)?;
+        self.attenuation.validate()?;
+        self.directivity.validate()
+    }
+}
+
+/// When and where in itself a sound begins. The default is at once, from its first sample.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Start {
+    /// On the [audio clock](crate::Spatializer::audio_seconds), kept to the sample. A past time means at once.
+    pub at_seconds: Option<f64>,
+    /// How far into a clip or bed to begin.
+    pub offset_seconds: f64,
+    /// With 0, the attack is untouched.
+    pub fade_in_seconds: f32,
+}
+
+impl Start {
+    /// At a time on the [audio clock](crate::Spatializer::audio_seconds).
+    pub fn at(seconds: f64) -> Self {
+        Self { at_seconds: Some(seconds), ..Self::default() }
+    }
+
+    setters! { with_offset_seconds: offset_seconds: f64, with_fade_in_seconds: fade_in_seconds: f32 }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        check_range("at_seconds", self.at_seconds.unwrap_or(0.0) as f32, 0.0..=1e9)?;
+        check_range("offset_seconds", self.offset_seconds as f32, 0.0..=1e9)?;
+        check_range("fade_in_seconds", self.fade_in_seconds, 0.0..=3600.0)
+    }
+}
+
+pub(crate) fn check_range(field: &str, value: f32, range: RangeInclusive<f32>) -> Result<()> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    Err(Error::new(
+        field,
+        format!("is {value:?}, but must be from {} to {}", range.start(), range.end()),
+    ))
+}
+
+pub(crate) fn amplitude(field: &str, decibels: f32) -> Result<f32> {
+    match decibels {
+        ..-160.0 => Ok(0.0),
+        ..=40.0 => Ok(10f32.powf(decibels / 20.0)),
+        _ => Err(Error::new(
+            field,
+            format!("is {decibels:?}, but must be a level of at most +40 dB"),
+        )),
+    }
+}
