@@ -2,6 +2,7 @@
 
 pub mod analysis;
 mod config;
+mod device;
 mod dsp;
 mod effect;
 mod error;
@@ -22,6 +23,9 @@ mod spatializer;
 pub mod text;
 
 pub use config::{Config, Output};
+pub use device::{
+    DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, output_devices,
+};
 pub use dsp::simd::simd_level;
 pub use effect::FeedReader;
 pub use error::{Error, Result};

@@ -1,4 +1,9 @@
 //! Tests of the public API, in one binary so that they link once.
+#[cfg(target_os = "linux")]
+mod devices;
 mod layouts;
+mod loudspeakers;
 mod panning;
 mod sound_files;
+#[cfg(target_os = "linux")]
+mod sound_server;

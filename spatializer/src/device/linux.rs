@@ -1,0 +1,77 @@
+//! What cpal does not tell on Linux.
+
+use std::{error::Error, ffi::CString, io::BufReader, os::unix::net::UnixStream, time::Duration};
+
+use pulseaudio::protocol::{self, ChannelPosition, Command, CommandReply};
+
+use super::channel_order::Position;
+
+const TIMEOUT: Option<Duration> = Some(Duration::from_millis(500));
+
+/// Keeps ALSA from printing on this thread, which it would do at every attempt to reconnect.
+/// Calling it again discards what was caught.
+pub(super) fn silence_alsa() {
+    // If this fails, ALSA merely keeps printing.
+    let _ = alsa::Output::local_error_handler();
+}
+
+/// The channels that a PulseAudio or PipeWire sink really has; `None` names the default sink.
+/// Both of cpal's hosts offer 31 or more, and the server would remix a mismatch without a word.
+pub(super) fn sink_positions(sink: Option<&str>) -> Option<Vec<Position>> {
+    let sink = sink_info(sink).ok()?;
+    Some(sink.channel_map.into_iter().map(position).collect())
+}
+
+fn sink_info(sink: Option<&str>) -> Result<protocol::SinkInfo, Box<dyn Error>> {
+    let socket = UnixStream::connect(pulseaudio::socket_path_from_env().ok_or("no server")?)?;
+    socket.set_read_timeout(TIMEOUT)?;
+    socket.set_write_timeout(TIMEOUT)?;
+    let mut server = Server { socket: BufReader::new(socket), version: protocol::MAX_VERSION };
+    let cookie = pulseaudio::cookie_path_from_env().and_then(|path| std::fs::read(path).ok());
+    let greeting: protocol::AuthReply = server.ask(Command::Auth(protocol::AuthParams {
+        version: server.version,
+        supports_shm: false,
+        supports_memfd: false,
+        cookie: cookie.unwrap_or_else(|| vec![0; 256]),
+    }))?;
+    server.version = server.version.min(greeting.version);
+    server.ask::<protocol::SetClientNameReply>(Command::SetClientName(protocol::Props::new()))?;
+    let name = sink.map_or(Ok(protocol::DEFAULT_SINK.to_owned()), CString::new)?;
+    server.ask(Command::GetSinkInfo(protocol::GetSinkInfo { index: None, name: Some(name) }))
+}
+
+struct Server {
+    socket: BufReader<UnixStream>,
+    version: u16,
+}
+
+impl Server {
+    fn ask<T: CommandReply>(&mut self, command: Command) -> Result<T, Box<dyn Error>> {
+        protocol::write_command_message(self.socket.get_mut(), 0, &command, self.version)?;
+        Ok(protocol::read_reply_message(&mut self.socket, self.version)?.1)
+    }
+}
+
+fn position(position: ChannelPosition) -> Position {
+    let numbered = ChannelPosition::Aux0 as usize..=ChannelPosition::Aux31 as usize;
+    match position {
+        ChannelPosition::Mono => Position::Mono,
+        ChannelPosition::FrontLeft => Position::FrontLeft,
+        ChannelPosition::FrontRight => Position::FrontRight,
+        ChannelPosition::FrontCenter => Position::Centre,
+        ChannelPosition::Lfe => Position::Lfe,
+        ChannelPosition::RearLeft => Position::RearLeft,
+        ChannelPosition::RearRight => Position::RearRight,
+        ChannelPosition::RearCenter => Position::RearCentre,
+        ChannelPosition::SideLeft => Position::SideLeft,
+        ChannelPosition::SideRight => Position::SideRight,
+        ChannelPosition::TopFrontLeft => Position::TopFrontLeft,
+        ChannelPosition::TopFrontRight => Position::TopFrontRight,
+        ChannelPosition::TopRearLeft => Position::TopRearLeft,
+        ChannelPosition::TopRearRight => Position::TopRearRight,
+        aux if numbered.contains(&(aux as usize)) => {
+            Position::Numbered(aux as usize - numbered.start())
+        }
+        _ => Position::Other,
+    }
+}

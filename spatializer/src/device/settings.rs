@@ -1,0 +1,175 @@
+//! What a game asks of the output device, and what it is told back.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// Which device plays, and how. The default follows the system's default device.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DeviceSettings {
+    /// A device's id or name, or a part of one name. While it is absent the default device plays.
+    pub device: Option<String>,
+    /// Use only this host, such as `alsa` or `pulseaudio`.
+    pub host: Option<String>,
+    /// Frames in one buffer. The nearest size that the device offers is used.
+    pub buffer_frames: Option<u32>,
+    /// Frames a second. The nearest rate that the device offers is used.
+    pub sample_rate: Option<u32>,
+    /// When false no device is opened, and sounds still keep their time.
+    pub enabled: bool,
+}
+
+impl Default for DeviceSettings {
+    fn default() -> Self {
+        Self { device: None, host: None, buffer_frames: None, sample_rate: None, enabled: true }
+    }
+}
+
+impl DeviceSettings {
+    /// Chooses a device by id or name.
+    #[must_use]
+    pub fn with_device(self, device: impl Into<String>) -> Self {
+        Self { device: Some(device.into()), ..self }
+    }
+
+    /// Chooses a host.
+    #[must_use]
+    pub fn with_host(self, host: impl Into<String>) -> Self {
+        Self { host: Some(host.into()), ..self }
+    }
+
+    /// Asks for a buffer size.
+    #[must_use]
+    pub fn with_buffer_frames(self, frames: u32) -> Self {
+        Self { buffer_frames: Some(frames), ..self }
+    }
+
+    /// Asks for a sample rate.
+    #[must_use]
+    pub fn with_sample_rate(self, hertz: u32) -> Self {
+        Self { sample_rate: Some(hertz), ..self }
+    }
+
+    /// Sets whether a device is opened at all.
+    #[must_use]
+    pub fn with_enabled(self, enabled: bool) -> Self {
+        Self { enabled, ..self }
+    }
+}
+
+/// A device that could play.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DeviceInfo {
+    /// The name that people see.
+    pub name: String,
+    /// A name that stays the same between runs: the one to save in a game's settings.
+    pub id: String,
+    /// The system interface that offers it.
+    pub host: String,
+    /// How many channels it has.
+    pub channels: usize,
+    /// The rate that it prefers, in hertz.
+    pub sample_rate: u32,
+    /// Whether it plays when no device is named.
+    pub is_default: bool,
+}
+
+/// The device that is playing.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DeviceStatus {
+    /// The name that people see.
+    pub name: String,
+    /// As [`DeviceInfo::id`].
+    pub id: String,
+    /// The system interface in use.
+    pub host: String,
+    /// How many of its channels can be reached.
+    pub channels: usize,
+    /// Frames a second.
+    pub sample_rate: u32,
+    /// Frames in one buffer, if the host says.
+    pub buffer_frames: Option<u32>,
+    /// The type of its samples, such as `f32` or `i16`.
+    pub sample_format: String,
+}
+
+/// A change in the output device. Its `Display` is a message for a log or a player.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DeviceEvent {
+    /// Sound now goes to this device.
+    Opened(DeviceStatus),
+    /// There is no device, and sounds run on unheard. Sent once for each outage.
+    #[non_exhaustive]
+    Lost {
+        /// The device that went away or was asked for.
+        device: String,
+        /// What the system said.
+        cause: String,
+    },
+    /// The device lacks channels of the layout, so the nearest ones that it has play them too.
+    #[non_exhaustive]
+    TooFewChannels {
+        /// The device's name.
+        device: String,
+        /// The channels of the layout.
+        needed: usize,
+        /// The channels of the device.
+        available: usize,
+    },
+    /// The named device cannot be used, so the default one plays until it can.
+    #[non_exhaustive]
+    Substituted {
+        /// The name that was asked for.
+        wanted: String,
+        /// The device that plays in its place.
+        device: String,
+        /// Why the named one does not.
+        cause: String,
+    },
+}
+
+impl DeviceEvent {
+    /// Whether the player hears something other than what the game asked for.
+    pub fn is_problem(&self) -> bool {
+        !matches!(self, Self::Opened(_))
+    }
+}
+
+impl fmt::Display for DeviceEvent {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Opened(DeviceStatus {
+                name, host, channels, sample_rate, sample_format, ..
+            }) => {
+                write!(
+                    formatter,
+                    "playing on {name:?} ({host}): {channels} channels, {sample_rate} Hz, {sample_format}"
+                )
+            }
+            Self::Lost { device, cause } => write!(
+                formatter,
+                "no sound device ({device}: {cause}); sounds run on unheard until one appears"
+            ),
+            Self::TooFewChannels { device, needed, available } => {
+                let fallback = match available {
+                    ..=1 => "everything is mixed down to mono",
+                    2 => "the loudspeakers are mixed down to stereo",
+                    _ => "each missing loudspeaker is mixed into the nearest ones",
+                };
+                write!(
+                    formatter,
+                    "too few channels: the output needs {needed} and {device:?} has {available}, so {fallback}"
+                )
+            }
+            Self::Substituted { wanted, device, cause } => write!(
+                formatter,
+                "sound device {wanted:?} cannot be used ({cause}); {device:?} plays until it can"
+            ),
+        }
+    }
+}

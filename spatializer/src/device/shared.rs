@@ -1,0 +1,147 @@
+//! What the game, the audio callback, the clock and the connector share.
+
+use std::{
+    collections::VecDeque,
+    sync::{
+        Condvar, Mutex, MutexGuard, PoisonError, TryLockError,
+        atomic::{AtomicU64, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use super::{DeviceEvent, DeviceSettings, DeviceStatus, source::Source};
+use crate::Layout;
+
+/// A game that never reads its events must not grow without end.
+const MAX_EVENTS: usize = 64;
+
+/// The value of [`Shared::playing`] while the clock keeps time.
+pub(super) const NO_STREAM: u64 = 0;
+
+pub(super) struct Shared {
+    /// Whoever is to render takes this with `try_lock`, so the audio thread never waits for it
+    /// and never has a waiter to wake.
+    source: Mutex<Option<Source>>,
+    /// The number of the stream that may render.
+    pub playing: AtomicU64,
+    /// Counts the callbacks of that stream.
+    pub heartbeat: AtomicU64,
+    /// Buffers that the device wanted before they were ready.
+    pub underruns: AtomicU64,
+    control: Mutex<Control>,
+    changed: Condvar,
+}
+
+/// The part that a healthy audio thread never touches.
+pub(super) struct Control {
+    pub settings: DeviceSettings,
+    pub layout: Layout,
+    pub status: Option<DeviceStatus>,
+    /// The rate of the stream that was opened last.
+    pub device_rate: Option<u32>,
+    pub events: VecDeque<DeviceEvent>,
+    /// Whether this outage has been reported.
+    pub in_outage: bool,
+    /// Whether the connector has tried the first settings.
+    pub has_tried: bool,
+    pub quit: bool,
+    /// Whether the connector has closed its stream after `quit`.
+    pub has_quit: bool,
+}
+
+impl Control {
+    pub fn report(&mut self, event: DeviceEvent) {
+        if self.events.len() == MAX_EVENTS {
+            self.events.pop_front();
+        }
+        self.events.push_back(event);
+    }
+
+    pub fn report_outage(&mut self, cause: &str) {
+        let asked_for = self.settings.device.clone().unwrap_or_else(|| "default".into());
+        let device = self.status.take().map_or(asked_for, |status| status.name);
+        if !std::mem::replace(&mut self.in_outage, true) {
+            self.report(DeviceEvent::Lost { device, cause: cause.trim_end_matches('.').into() });
+        }
+    }
+}
+
+impl Shared {
+    pub fn new(settings: DeviceSettings, layout: Layout) -> Self {
+        Self {
+            source: Mutex::new(None),
+            playing: AtomicU64::new(NO_STREAM),
+            heartbeat: AtomicU64::new(0),
+            underruns: AtomicU64::new(0),
+            control: Mutex::new(Control {
+                settings,
+                layout,
+                status: None,
+                device_rate: None,
+                events: VecDeque::new(),
+                in_outage: false,
+                has_tried: false,
+                quit: false,
+                has_quit: false,
+            }),
+            changed: Condvar::new(),
+        }
+    }
+
+    pub fn control(&self) -> MutexGuard<'_, Control> {
+        self.control.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Changes the controls and wakes whoever waits on them.
+    pub fn change(&self, change: impl FnOnce(&mut Control)) {
+        change(&mut self.control());
+        self.changed.notify_all();
+    }
+
+    /// Sleeps until `done` or for `timeout`.
+    pub fn wait(
+        &self,
+        timeout: Duration,
+        done: impl Fn(&Control) -> bool,
+    ) -> MutexGuard<'_, Control> {
+        let waited = self.changed.wait_timeout_while(self.control(), timeout, |it| !done(it));
+        waited.unwrap_or_else(PoisonError::into_inner).0
+    }
+
+    /// Hands the time to the clock, if `stream` was the one playing.
+    pub fn lose(&self, stream: u64, cause: &str) {
+        self.change(|control| {
+            let order = Ordering::SeqCst;
+            if self.playing.compare_exchange(stream, NO_STREAM, order, order).is_ok() {
+                control.report_outage(cause);
+            }
+        });
+    }
+
+    pub fn try_source(&self) -> Option<MutexGuard<'_, Option<Source>>> {
+        match self.source.try_lock() {
+            Ok(source) => Some(source),
+            // A game's own sound panicked; the other sounds can play on.
+            Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(TryLockError::WouldBlock) => None,
+        }
+    }
+
+    /// For threads that may wait.
+    pub fn source(&self) -> MutexGuard<'_, Option<Source>> {
+        loop {
+            match self.try_source() {
+                Some(source) => return source,
+                None => std::thread::sleep(Duration::from_millis(1)),
+            }
+        }
+    }
+
+    /// Renders into nothing whatever time has passed without a device.
+    pub fn catch_up(&self) {
+        let now = Instant::now();
+        while self.playing.load(Ordering::SeqCst) == NO_STREAM
+            && self.source().as_mut().is_some_and(|source| source.skip_towards(now))
+        {}
+    }
+}

@@ -1,0 +1,75 @@
+//! kira's renderer and the effect's channels, as one thing that either a device or the clock runs.
+
+use std::time::{Duration, Instant};
+
+use kira::backend::Renderer;
+
+use crate::{FeedReader, Layout};
+
+const CHUNK: usize = 512;
+
+/// After a longer halt, such as a breakpoint, sounds carry on instead of skipping it all.
+const LONGEST_SKIP: Duration = Duration::from_secs(10);
+
+pub(super) struct Source {
+    renderer: Renderer,
+    reader: FeedReader,
+    sample_rate: u32,
+    /// The moment up to which sound has been rendered.
+    rendered_until: Instant,
+    stereo: Vec<f32>,
+    feeds: Vec<f32>,
+}
+
+impl Source {
+    pub fn new(renderer: Renderer, reader: FeedReader, sample_rate: u32) -> Self {
+        Self {
+            renderer,
+            reader,
+            sample_rate,
+            rendered_until: Instant::now(),
+            stereo: vec![0.0; 2 * CHUNK],
+            feeds: vec![0.0; Layout::MAX_CHANNELS * CHUNK],
+        }
+    }
+
+    /// May allocate, so never call it on the audio thread.
+    pub fn set_sample_rate(&mut self, sample_rate: u32) {
+        if std::mem::replace(&mut self.sample_rate, sample_rate) != sample_rate {
+            self.renderer.on_change_sample_rate(sample_rate);
+        }
+    }
+
+    /// Renders `frames` for a device, and hands over each as `channels` samples.
+    pub fn play(&mut self, frames: usize, channels: usize, mut take: impl FnMut(&[f32])) {
+        for first in (0..frames).step_by(CHUNK) {
+            self.render(CHUNK.min(frames - first), channels)
+                .chunks_exact(channels)
+                .for_each(&mut take);
+        }
+        self.rendered_until = Instant::now();
+    }
+
+    /// Renders and discards some of the time before `now`. False once there is none left.
+    pub fn skip_towards(&mut self, now: Instant) -> bool {
+        let behind = now.saturating_duration_since(self.rendered_until);
+        self.rendered_until += behind.saturating_sub(LONGEST_SKIP);
+        let frames = CHUNK.min((behind.as_secs_f64() * f64::from(self.sample_rate)) as usize);
+        if frames > 0 {
+            self.render(frames, 2);
+            self.rendered_until +=
+                Duration::from_secs_f64(frames as f64 / f64::from(self.sample_rate));
+        }
+        frames == CHUNK
+    }
+
+    /// The effect is last on the main track, so all of kira's sound arrives through its reader.
+    fn render(&mut self, frames: usize, channels: usize) -> &[f32] {
+        self.renderer.on_start_processing();
+        self.renderer.process(&mut self.stereo[..2 * frames], 2);
+        let feeds = &mut self.feeds[..channels * frames];
+        feeds.fill(0.0);
+        self.reader.add_to(feeds, channels);
+        feeds
+    }
+}
