@@ -1,0 +1,133 @@
+//! What 10,000 source entities cost the game thread, with a budget of 256 voices.
+//!
+//! The time is that of the plugin's own system sets, from the start of each to its end. The audio
+//! thread runs beside it in real time, with no device.
+
+use std::time::{Duration, Instant};
+
+use bevy::{ecs::schedule::SingleThreadedExecutor, prelude::*};
+use bevy_interaural::{
+    kira::{Frame, sound::static_sound::StaticSoundData},
+    prelude::*,
+};
+
+const SOURCES: usize = 10_000;
+const VOICES: usize = 256;
+const FRAMES: usize = 200;
+const FRAME: Duration = Duration::from_micros(11_111);
+
+#[derive(Resource)]
+struct Stopwatch {
+    started: Instant,
+    spent: Duration,
+}
+
+/// One source in this many moves in each frame.
+#[derive(Resource)]
+struct MovingOneIn(Option<usize>);
+
+fn main() {
+    let mut app = app();
+    println!("{SOURCES} sources, {VOICES} voices; milliseconds of game thread a frame");
+    println!("{:<16}{:>8}{:>8}", "", "median", "95%");
+    for (name, one_in) in
+        [("none moving", None), ("a tenth moving", Some(10)), ("all moving", Some(1))]
+    {
+        app.insert_resource(MovingOneIn(one_in));
+        let mut times: Vec<_> = (0..FRAMES).map(|_| frame(&mut app).as_secs_f64() * 1e3).collect();
+        times.sort_by(f64::total_cmp);
+        println!("{name:<16}{:>8.3}{:>8.3}", times[FRAMES / 2], times[FRAMES * 95 / 100]);
+    }
+
+    let world = app.world_mut();
+    let sources: Vec<_> = world.query_filtered::<Entity, With<SoundSource>>().iter(world).collect();
+    world.insert_batch(sources.into_iter().map(|source| (source, SoundProgress::default())));
+    frame(&mut app);
+    let world = app.world_mut();
+    let mut sources: Vec<_> = (world.query::<(&Transform, &SoundProgress)>().iter(world))
+        .map(|(transform, progress)| (transform.translation.length(), progress.is_virtual()))
+        .collect();
+    sources.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let heard =
+        |sources: &[(f32, bool)]| sources.iter().filter(|(_, is_virtual)| !is_virtual).count();
+    println!(
+        "heard: {} of the nearest {VOICES}, and {} others",
+        heard(&sources[..VOICES]),
+        heard(&sources[VOICES..])
+    );
+}
+
+fn app() -> App {
+    use InterauralSystems::{Flush, Prepare, Receive};
+    let mut app = App::new();
+    let plugin =
+        InterauralPlugin::silent().with_settings(InterauralSettings::default().with_voices(VOICES));
+    app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, plugin))
+        .insert_resource(Stopwatch { started: Instant::now(), spent: Duration::ZERO })
+        .insert_resource(MovingOneIn(None))
+        .add_systems(Startup, spawn)
+        .add_systems(Update, orbit)
+        .add_systems(
+            PreUpdate,
+            (start.after(bevy::asset::AssetTrackingSystems).before(Receive), stop.after(Receive)),
+        )
+        .add_systems(
+            PostUpdate,
+            (start.after(TransformSystems::Propagate).before(Prepare), stop.after(Flush)),
+        )
+        .edit_schedule(PreUpdate, |schedule| {
+            _ = schedule.set_executor(SingleThreadedExecutor::new())
+        })
+        .edit_schedule(PostUpdate, |schedule| {
+            _ = schedule.set_executor(SingleThreadedExecutor::new())
+        });
+    app.finish();
+    app.cleanup();
+    while app.world().resource::<InterauralStatus>().real_voices() < VOICES {
+        frame(&mut app);
+    }
+    app
+}
+
+fn frame(app: &mut App) -> Duration {
+    let began = Instant::now();
+    app.update();
+    std::thread::sleep(FRAME.saturating_sub(began.elapsed()));
+    std::mem::take(&mut app.world_mut().resource_mut::<Stopwatch>().spent)
+}
+
+fn start(mut stopwatch: ResMut<Stopwatch>) {
+    stopwatch.started = Instant::now();
+}
+
+fn stop(mut stopwatch: ResMut<Stopwatch>) {
+    let lap = stopwatch.started.elapsed();
+    stopwatch.spent += lap;
+}
+
+/// A disc of sources, 100 m in radius, spawned in no order of distance.
+fn spawn(mut commands: Commands, mut sounds: ResMut<Assets<SoundAsset>>) {
+    let frames =
+        (0..48_000).map(|frame| Frame::from_mono(0.01 * (frame as f32 * 0.05).sin())).collect();
+    let sound = sounds.add(SoundAsset {
+        sound: StaticSoundData { sample_rate: 48_000, frames, settings: default(), slice: None },
+    });
+    commands.spawn(Listener);
+    commands.spawn_batch((0..SOURCES).map(move |index| {
+        let radius = 2.0 + (index * 7919 % SOURCES) as f32 / SOURCES as f32 * 98.0;
+        let position = Quat::from_rotation_y(index as f32) * Vec3::X * radius;
+        (SoundSource::new(sound.clone()).looped(), Transform::from_translation(position))
+    }));
+}
+
+fn orbit(
+    mut sources: Query<&mut Transform, With<SoundSource>>,
+    moving: Res<MovingOneIn>,
+    time: Res<Time>,
+) {
+    let Some(one_in) = moving.0 else { return };
+    let turn = Quat::from_rotation_y(0.1 * time.delta_secs());
+    for mut transform in sources.iter_mut().step_by(one_in) {
+        transform.translation = turn * transform.translation;
+    }
+}

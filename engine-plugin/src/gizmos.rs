@@ -1,0 +1,181 @@
+//! Draws what cannot be seen: sources, their reach, rooms and loudspeakers.
+
+use bevy_app::{App, Plugin, PostUpdate};
+use bevy_color::{Alpha, Color, Mix, Srgba, palettes::tailwind};
+use bevy_ecs::prelude::*;
+use bevy_gizmos::{GizmoMeshSystems, prelude::*};
+use bevy_math::{Isometry3d, Quat, Vec3};
+use bevy_reflect::prelude::*;
+use bevy_transform::prelude::*;
+
+use crate::{audio::Audio, configure::Applied, listener::Poses, prelude::*, source::voice::Voice};
+
+const HEARD: Srgba = tailwind::GREEN_400;
+const BLOCKED: Srgba = tailwind::RED_500;
+const UNHEARD: Srgba = tailwind::GRAY_500;
+const RANGE: Srgba = tailwind::SKY_400;
+const BEAM: Srgba = tailwind::AMBER_400;
+const ROOM: Srgba = tailwind::VIOLET_400;
+
+/// Draws sources, ranges, cones, rooms and loudspeakers. Add it after Bevy's `GizmoPlugin`.
+///
+/// A source is green while it is heard, redder as it is occluded, and grey while virtual or stopped.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct InterauralGizmosPlugin;
+
+/// What [`InterauralGizmosPlugin`] draws. Everything is on by default.
+///
+/// ```
+/// # use bevy::prelude::*; use bevy_gizmos::prelude::*; use bevy_interaural::prelude::*;
+/// fn hide_ranges(mut store: ResMut<GizmoConfigStore>) {
+///     store.config_mut::<SoundGizmos>().1.ranges = false;
+/// }
+/// ```
+#[derive(GizmoConfigGroup, Reflect, Clone, Debug)]
+#[non_exhaustive]
+pub struct SoundGizmos {
+    /// A ball at each source, of its [`SoundSize`].
+    pub sources: bool,
+    /// Rings at the distances of a source's [`Attenuation`].
+    pub ranges: bool,
+    /// Each source's [`Directivity`].
+    pub cones: bool,
+    /// The walls of each [`SoundRoom`].
+    pub rooms: bool,
+    /// Real or virtual loudspeakers, lit by their level.
+    pub loudspeakers: bool,
+}
+
+impl Default for SoundGizmos {
+    fn default() -> Self {
+        Self { sources: true, ranges: true, cones: true, rooms: true, loudspeakers: true }
+    }
+}
+
+impl Plugin for InterauralGizmosPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_gizmo_group::<SoundGizmos>().add_systems(
+            PostUpdate,
+            (draw_sources, draw_rooms, draw_loudspeakers)
+                .chain()
+                .run_if(resource_exists::<Audio>)
+                .after(InterauralSystems::Flush)
+                .before(GizmoMeshSystems),
+        );
+    }
+}
+
+fn draw_sources(
+    mut gizmos: Gizmos<SoundGizmos>,
+    sources: Query<
+        (
+            Entity,
+            &SoundSource,
+            &Voice,
+            Option<&SoundSize>,
+            Option<&Occlusion>,
+            Option<&Attenuation>,
+            Option<&Directivity>,
+        ),
+        (Without<NonSpatial>, Without<HeadLocked>, Without<PlaneWave>),
+    >,
+    poses: Poses,
+    applied: Res<Applied>,
+    mut audio: ResMut<Audio>,
+) {
+    if !gizmos.config.enabled {
+        return;
+    }
+    let (shown, metre) = (gizmos.config_ext.clone(), applied.meters_per_unit.recip());
+    for (entity, source, voice, size, occlusion, attenuation, directivity) in &sources {
+        let Some(pose) = poses.in_world(entity).filter(|_| !source.is_bed()) else { continue };
+        if shown.sources {
+            let heard = voice
+                .id()
+                .and_then(|id| audio.spatializer().state(id))
+                .is_some_and(|state| !state.is_virtual);
+            let blocked = occlusion.map_or(0.0, |occlusion| occlusion.amount);
+            let colour = if heard { HEARD.mix(&BLOCKED, blocked) } else { UNHEARD };
+            gizmos.sphere(pose, size.map_or(0.0, |size| size.0).max(0.1 * metre), colour);
+        }
+        let level = Isometry3d::new(pose.translation, Quat::from_rotation_arc(Vec3::Z, Vec3::Y));
+        for (distance, gain) in attenuation.filter(|_| shown.ranges).map(rings).unwrap_or_default()
+        {
+            gizmos
+                .circle(level, distance, RANGE.with_alpha(0.3 + 0.7 * gain.min(1.0)))
+                .resolution(64);
+        }
+        if let Some(directivity) = directivity.filter(|_| shown.cones) {
+            draw_directivity(&mut gizmos, pose, *directivity, metre);
+        }
+    }
+}
+
+/// The distances at which the law bends, and the gain at each.
+fn rings(attenuation: &Attenuation) -> Vec<(f32, f32)> {
+    match attenuation {
+        Attenuation::Inverse { reference } => vec![(*reference, 1.0)],
+        Attenuation::Linear { near, far } => vec![(*near, 1.0), (*far, 0.0)],
+        Attenuation::None => Vec::new(),
+        Attenuation::Curve(points) => {
+            points.iter().map(|&[distance, gain]| (distance, gain)).collect()
+        }
+    }
+}
+
+fn draw_directivity(
+    gizmos: &mut Gizmos<SoundGizmos>,
+    pose: Isometry3d,
+    directivity: Directivity,
+    length: f32,
+) {
+    let point = |off_axis_deg: f32, around_deg: f32, reach: f32| {
+        let turn = Quat::from_rotation_z(around_deg.to_radians())
+            * Quat::from_rotation_y(off_axis_deg.to_radians());
+        pose * (turn * Vec3::NEG_Z * reach * length)
+    };
+    let degrees = |step| (0..=360).step_by(step).map(|degrees| degrees as f32);
+    if let Directivity::Cone { inner_degrees, outer_degrees, .. } = directivity {
+        for (width, colour) in [(inner_degrees, BEAM), (outer_degrees, BEAM.with_alpha(0.4))] {
+            gizmos.linestrip(degrees(10).map(|around| point(width / 2.0, around, 1.0)), colour);
+            for around in degrees(90).skip(1) {
+                gizmos.line(pose.translation.into(), point(width / 2.0, around, 1.0), colour);
+            }
+        }
+        return;
+    }
+    let gain = |off_axis: f32| directivity.to_core().gains(off_axis.to_radians().cos())[1];
+    for plane in [0.0, 90.0] {
+        gizmos.linestrip(degrees(5).map(|off_axis| point(off_axis, plane, gain(off_axis))), BEAM);
+    }
+}
+
+fn draw_rooms(
+    mut gizmos: Gizmos<SoundGizmos>,
+    rooms: Query<(Entity, &SoundRoom, &GlobalTransform)>,
+    poses: Poses,
+) {
+    let shown = gizmos.config_ext.rooms;
+    for (entity, room, transform) in rooms.iter().filter(|_| shown) {
+        let (translation, rotation) = (transform.translation(), poses.rotation(entity));
+        gizmos.cube(Transform { translation, rotation, scale: room.scaled_size(transform) }, ROOM);
+    }
+}
+
+fn draw_loudspeakers(
+    mut gizmos: Gizmos<SoundGizmos>,
+    status: Res<InterauralStatus>,
+    applied: Res<Applied>,
+) {
+    /// The span of levels from unlit to fully lit.
+    const RANGE_DB: f32 = 60.0;
+    let shown = gizmos.config_ext.loudspeakers;
+    for loudspeaker in status.loudspeakers().iter().filter(|_| shown) {
+        let lit = (1.0 + 20.0 * loudspeaker.level.log10() / RANGE_DB).clamp(0.0, 1.0);
+        let cabinet = Transform::from_translation(loudspeaker.position)
+            .looking_at(status.head().translation.into(), Vec3::Y)
+            .with_scale(Vec3::new(0.16, 0.24, 0.16) / applied.meters_per_unit);
+        let lamp = if status.near_instability() { BLOCKED } else { HEARD };
+        gizmos.cube(cabinet, Color::from(UNHEARD.mix(&lamp, lit)));
+    }
+}

@@ -1,0 +1,165 @@
+//! A bounding volume hierarchy, so that a ray visits few of a mesh's triangles.
+
+use bevy_math::Vec3;
+
+const TRIANGLES_PER_LEAF: usize = 4;
+
+/// The straight path from a listener to a source.
+#[derive(Clone, Copy)]
+pub(super) struct Segment {
+    start: Vec3,
+    span: Vec3,
+    inverse_span: Vec3,
+}
+
+impl Segment {
+    pub fn new(start: Vec3, end: Vec3) -> Self {
+        let span = end - start;
+        // An infinite slope would give NaN for a path that lies in a face of a box.
+        let inverse_span = span.recip().clamp(Vec3::splat(-1e30), Vec3::splat(1e30));
+        Self { start, span, inverse_span }
+    }
+
+    /// Möller and Trumbore's test, for both faces of the triangle.
+    fn crosses(&self, &[a, b, c]: &[Vec3; 3]) -> bool {
+        /// Closes the cracks that rounding opens between neighbouring triangles.
+        const OVERLAP: f32 = 1e-5;
+        let (edge_b, edge_c, from_a) = (b - a, c - a, self.start - a);
+        let (p, q) = (self.span.cross(edge_c), from_a.cross(edge_b));
+        let [u, v, along] =
+            [from_a.dot(p), self.span.dot(q), edge_c.dot(q)].map(|x| x / edge_b.dot(p));
+        u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP && along > 0.0 && along < 1.0
+    }
+}
+
+/// An axis-aligned box.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    min: Vec3,
+    max: Vec3,
+}
+
+impl Bounds {
+    pub fn around(points: impl IntoIterator<Item = Vec3>) -> Self {
+        let (min, max) =
+            points.into_iter().fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), point| {
+                (min.min(point), max.max(point))
+            });
+        // A flat box needs some thickness to be hit whatever the rounding.
+        let margin = Vec3::splat((max - min).max_element() * 1e-4);
+        Self { min: min - margin, max: max + margin }
+    }
+
+    pub fn corners(self) -> impl Iterator<Item = Vec3> {
+        (0..8).map(move |bits| {
+            Vec3::select([bits & 1 != 0, bits & 2 != 0, bits & 4 != 0].into(), self.max, self.min)
+        })
+    }
+
+    pub fn touches(&self, segment: &Segment) -> bool {
+        let to_min = (self.min - segment.start) * segment.inverse_span;
+        let to_max = (self.max - segment.start) * segment.inverse_span;
+        to_min.min(to_max).max_element().max(0.0) <= to_min.max(to_max).min_element().min(1.0)
+    }
+}
+
+/// Nodes are stored depth first, so a branch's first child comes right after it.
+struct Node {
+    bounds: Bounds,
+    /// Empty for a branch.
+    triangles: std::ops::Range<usize>,
+    /// The node to visit when this one is missed.
+    next: usize,
+}
+
+pub(super) struct Bvh {
+    nodes: Vec<Node>,
+    triangles: Vec<[Vec3; 3]>,
+}
+
+impl Bvh {
+    /// `None` if no triangle is finite.
+    pub fn new(mut triangles: Vec<[Vec3; 3]>) -> Option<Self> {
+        triangles.retain(|corners| corners.iter().all(|corner| corner.is_finite()));
+        if triangles.is_empty() {
+            return None;
+        }
+        let mut nodes = Vec::new();
+        split(&mut triangles, 0, &mut nodes);
+        Some(Self { nodes, triangles })
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.nodes[0].bounds
+    }
+
+    pub fn blocks(&self, segment: &Segment) -> bool {
+        let mut index = 0;
+        while let Some(node) = self.nodes.get(index) {
+            if !node.bounds.touches(segment) {
+                index = node.next;
+            } else if self.triangles[node.triangles.clone()]
+                .iter()
+                .any(|triangle| segment.crosses(triangle))
+            {
+                return true;
+            } else {
+                index += 1;
+            }
+        }
+        false
+    }
+}
+
+/// Halves `triangles`, which start at `first` in the whole list, across their longest side.
+fn split(triangles: &mut [[Vec3; 3]], first: usize, nodes: &mut Vec<Node>) {
+    let bounds = Bounds::around(triangles.iter().flatten().copied());
+    let index = nodes.len();
+    nodes.push(Node { bounds, triangles: 0..0, next: 0 });
+    if triangles.len() <= TRIANGLES_PER_LEAF {
+        nodes[index].triangles = first..first + triangles.len();
+    } else {
+        let axis = (bounds.max - bounds.min).max_position();
+        let centre = |[a, b, c]: &[Vec3; 3]| a[axis] + b[axis] + c[axis];
+        let half = triangles.len() / 2;
+        triangles.select_nth_unstable_by(half, |a, b| centre(a).total_cmp(&centre(b)));
+        let (lower, upper) = triangles.split_at_mut(half);
+        split(lower, first, nodes);
+        split(upper, first + half, nodes);
+    }
+    nodes[index].next = nodes.len();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A wall of unit squares in the plane z = 0, open where x and y are both 3 to 4.
+    fn wall_with_a_window() -> Bvh {
+        let squares =
+            (0..8).flat_map(|x| (0..8).map(move |y| (x, y))).filter(|&square| square != (3, 3));
+        let triangles = squares.flat_map(|(x, y)| {
+            let corner = |right, up| Vec3::new((x + right) as f32, (y + up) as f32, 0.0);
+            [[corner(0, 0), corner(1, 0), corner(1, 1)], [corner(0, 0), corner(1, 1), corner(0, 1)]]
+        });
+        Bvh::new(triangles.collect()).unwrap()
+    }
+
+    #[test]
+    fn a_wall_blocks_everywhere_but_its_window_even_along_shared_edges() {
+        let wall = wall_with_a_window();
+        for (x, y) in (1..32).flat_map(|x| (1..32).map(move |y| (x as f32 / 4.0, y as f32 / 4.0))) {
+            let in_window = x > 3.0 && x < 4.0 && y > 3.0 && y < 4.0;
+            let (near, far) = (Vec3::new(x, y, 1.0), Vec3::new(x, y, -2.0));
+            assert_eq!(wall.blocks(&Segment::new(near, far)), !in_window, "at {x}, {y}");
+            assert_eq!(wall.blocks(&Segment::new(far, near)), !in_window, "at {x}, {y}");
+        }
+    }
+
+    #[test]
+    fn a_path_that_stops_short_or_has_no_length_is_clear() {
+        let (wall, start) = (wall_with_a_window(), Vec3::new(1.5, 1.2, 2.0));
+        assert!(!wall.blocks(&Segment::new(start, start.with_z(0.1))));
+        assert!(!wall.blocks(&Segment::new(start, start)));
+    }
+}

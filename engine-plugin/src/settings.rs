@@ -1,0 +1,163 @@
+//! The settings that apply to all sound.
+
+use bevy_asset::Handle;
+use bevy_ecs::prelude::*;
+use bevy_math::{Isometry3d, Vec3};
+use bevy_reflect::prelude::*;
+use interaural::{Error, Renderer, Result, kira::Decibels};
+
+use crate::{
+    HrtfAsset, LayoutAsset,
+    reflect::{ReflectDecibels, ReflectRenderer},
+};
+
+/// Where the sound goes.
+#[derive(Reflect, Clone, Debug, Default, PartialEq)]
+#[reflect(Default)]
+#[non_exhaustive]
+pub enum SoundOutput {
+    /// Two channels, one for each ear.
+    #[default]
+    Headphones,
+    /// Loudspeakers that stand in the player's [real room](crate::TrackingSpace).
+    Loudspeakers(Handle<LayoutAsset>),
+    /// Those loudspeakers, simulated on headphones.
+    VirtualLoudspeakers(Handle<LayoutAsset>),
+}
+
+/// Settings for all sound. Any of them can change at any time, without a click.
+///
+/// A value that is refused is reported as an [`InterauralError`](crate::InterauralError), and what
+/// was playing plays on.
+///
+/// ```
+/// # use bevy::prelude::*; use bevy_interaural::prelude::*;
+/// fn choose(mut settings: ResMut<InterauralSettings>, assets: Res<AssetServer>) {
+///     settings.renderer = Renderer::Fitted { filters: 16 };
+///     settings.hrtf = Some(assets.load("heads/mine.sofa"));
+/// }
+/// ```
+#[derive(Resource, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Resource, Default)]
+#[non_exhaustive]
+pub struct InterauralSettings {
+    /// How directions become signals. The default suits the output.
+    #[reflect(remote = ReflectRenderer)]
+    pub renderer: Renderer,
+    /// Headphones, by default, or loudspeakers.
+    pub output: SoundOutput,
+    /// The head to listen through. With none, the built-in one.
+    pub hrtf: Option<Handle<HrtfAsset>>,
+    /// Whether the head's diffuse-field colour and missing bass are corrected. On by default.
+    pub equalize: bool,
+    /// For HOS on loudspeakers: exactly the paper's gains with this β, in place of the guarded ones.
+    pub regularization: Option<f32>,
+    /// The master volume.
+    #[reflect(remote = ReflectDecibels)]
+    pub volume: Decibels,
+    /// The length of one world unit: 0.01 for a world in centimetres. The default is 1.
+    pub meters_per_unit: f32,
+    /// How many sounds are rendered at once; the rest keep time unheard. The default is 256.
+    pub voices: usize,
+    /// Whether [`SoundRoom`](crate::SoundRoom)s are heard. On by default.
+    pub rooms: bool,
+    /// A name from [`output_devices`](crate::output_devices). With none, the system's default is followed.
+    pub device: Option<String>,
+    /// The audio system to use, such as `"alsa"`. With none, the platform's best.
+    pub host: Option<String>,
+    /// The device's buffer. Smaller is more prompt, and more likely to drop out.
+    pub buffer_frames: Option<u32>,
+    /// The layout's listening position and its front (−z) in the [tracking space](crate::TrackingSpace),
+    /// in metres. With none, it is over that space's origin at the height of the head.
+    pub layout_pose: Option<Isometry3d>,
+    /// Whether loudspeakers are delayed and levelled for a head away from the listening position. On by default.
+    pub follow_head_position: bool,
+    /// Whether an OpenXR headset takes over from the [`Listener`](crate::Listener). On by default.
+    pub follow_headset: bool,
+}
+
+impl Default for InterauralSettings {
+    fn default() -> Self {
+        Self {
+            renderer: Renderer::Auto,
+            output: SoundOutput::Headphones,
+            hrtf: None,
+            equalize: true,
+            regularization: None,
+            volume: Decibels::IDENTITY,
+            meters_per_unit: 1.0,
+            voices: 256,
+            rooms: true,
+            device: None,
+            host: None,
+            buffer_frames: None,
+            layout_pose: None,
+            follow_head_position: true,
+            follow_headset: true,
+        }
+    }
+}
+
+impl InterauralSettings {
+    /// Sets [`renderer`](Self::renderer).
+    #[must_use]
+    pub fn with_renderer(self, renderer: Renderer) -> Self {
+        Self { renderer, ..self }
+    }
+
+    /// Sets [`meters_per_unit`](Self::meters_per_unit).
+    #[must_use]
+    pub fn with_meters_per_unit(self, meters_per_unit: f32) -> Self {
+        Self { meters_per_unit, ..self }
+    }
+
+    /// Sets [`voices`](Self::voices).
+    #[must_use]
+    pub fn with_voices(self, voices: usize) -> Self {
+        Self { voices, ..self }
+    }
+
+    /// Sets [`device`](Self::device).
+    #[must_use]
+    pub fn with_device(self, name: impl Into<String>) -> Self {
+        Self { device: Some(name.into()), ..self }
+    }
+
+    pub(crate) fn checked_meters_per_unit(&self) -> Result<f32> {
+        match self.meters_per_unit {
+            metres @ 1e-6..=1e6 => Ok(metres),
+            other => Err(Error::new(
+                "meters_per_unit",
+                format!("is {other:?}, but must be from 1e-6 to 1e6"),
+            )),
+        }
+    }
+
+    pub(crate) fn checked_volume(&self) -> Result<Decibels> {
+        match self.volume.0 {
+            ..=40.0 => Ok(self.volume),
+            other => Err(Error::new(
+                "volume",
+                format!("is {other:?}, but must be a level of at most +40 dB"),
+            )),
+        }
+    }
+
+    pub(crate) fn checked_voices(&self) -> Result<usize> {
+        match self.voices {
+            0 => Err(Error::new("voices", "is 0, but must be at least 1")),
+            voices => Ok(voices),
+        }
+    }
+
+    pub(crate) fn checked_layout_pose(&self) -> Result<Option<Isometry3d>> {
+        let Some(Isometry3d { translation, rotation }) = self.layout_pose else { return Ok(None) };
+        if Vec3::from(translation).length() < 1e6 && rotation.length_squared().is_normal() {
+            return Ok(Some(Isometry3d::new(translation, rotation.normalize())));
+        }
+        Err(Error::new(
+            "layout_pose",
+            format!("position {translation} and rotation {rotation} are not a pose"),
+        ))
+    }
+}

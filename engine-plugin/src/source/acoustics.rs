@@ -1,0 +1,202 @@
+//! Optional components for how a source's sound travels. Each can be added, changed or removed while it plays.
+
+use bevy_ecs::prelude::*;
+use bevy_reflect::prelude::*;
+use interaural::kira::Decibels;
+
+use crate::reflect::ReflectDecibels;
+
+/// How level falls with distance, in world units. Without this, it is inverse beyond one metre.
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component)]
+#[non_exhaustive]
+pub enum Attenuation {
+    /// Full level up to the reference distance, then 6 dB less at each doubling, with no cut-off.
+    Inverse {
+        /// Larger for a thing that carries further.
+        reference: f32,
+    },
+    /// A straight line from full level to silence.
+    Linear {
+        /// Full level up to here.
+        near: f32,
+        /// Silent from here.
+        far: f32,
+    },
+    /// The same level at any distance.
+    None,
+    /// Straight lines through up to 256 `[distance, amplitude]` points in order of distance, level past either end.
+    Curve(Vec<[f32; 2]>),
+}
+
+impl Attenuation {
+    /// [`Self::Inverse`].
+    pub fn inverse(reference: f32) -> Self {
+        Self::Inverse { reference }
+    }
+
+    /// [`Self::Linear`].
+    pub fn linear(near: f32, far: f32) -> Self {
+        Self::Linear { near, far }
+    }
+
+    /// [`Self::None`].
+    pub fn none() -> Self {
+        Self::None
+    }
+
+    /// [`Self::Curve`].
+    pub fn curve(points: impl IntoIterator<Item = [f32; 2]>) -> Self {
+        Self::Curve(points.into_iter().collect())
+    }
+
+    pub(crate) fn to_core(&self, meters_per_unit: f32) -> interaural::Attenuation {
+        use interaural::Attenuation as Core;
+        match self {
+            Self::Inverse { reference } => {
+                Core::Inverse { reference_metres: reference * meters_per_unit }
+            }
+            Self::Linear { near, far } => Core::Linear {
+                near_metres: near * meters_per_unit,
+                far_metres: far * meters_per_unit,
+            },
+            Self::None => Core::None,
+            Self::Curve(points) => Core::curve(
+                points.iter().map(|[distance, gain]| [distance * meters_per_unit, *gain]),
+            ),
+        }
+    }
+}
+
+/// How much the air dulls a far sound: 1, the default, is ISO 9613-1 at 20 °C and 50% humidity; 0 is none; up to 100.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default)]
+pub struct AirAbsorption(pub f32);
+
+impl Default for AirAbsorption {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
+/// Makes the start of a sound wait until it has travelled to the listener, as thunder does.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default)]
+#[reflect(Component, Default)]
+pub struct TravelTime;
+
+/// The strength of the pitch shift from motion: 1, the default, is physical; 0 is none; up to 10.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default)]
+pub struct Doppler(pub f32);
+
+impl Default for Doppler {
+    fn default() -> Self {
+        Self(1.0)
+    }
+}
+
+/// Whether, close to the head, each ear has its own distance and direction to the source. On by default.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default)]
+pub struct NearField(pub bool);
+
+impl Default for NearField {
+    fn default() -> Self {
+        Self(true)
+    }
+}
+
+/// Makes a source quieter and duller away from its forward (−z) axis.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component)]
+#[non_exhaustive]
+pub enum Directivity {
+    /// Full level within one cone, falling to `outer` outside another.
+    Cone {
+        /// The inner cone's full width.
+        inner_degrees: f32,
+        /// The outer cone's full width, up to 360.
+        outer_degrees: f32,
+        /// The level of the middle band outside it, at most 0 dB.
+        #[reflect(remote = ReflectDecibels)]
+        outer: Decibels,
+    },
+    /// `|1 − dipole + dipole · cos θ| ^ sharpness` in the middle band.
+    Pattern {
+        /// 0 is the same all round, 0.5 a cardioid and 1 a figure of eight.
+        dipole: f32,
+        /// From 0.1 to 32; higher is narrower.
+        sharpness: f32,
+    },
+}
+
+impl Directivity {
+    /// [`Self::Cone`].
+    pub fn cone(inner_degrees: f32, outer_degrees: f32, outer: impl Into<Decibels>) -> Self {
+        Self::Cone { inner_degrees, outer_degrees, outer: outer.into() }
+    }
+
+    /// [`Self::Pattern`].
+    pub fn pattern(dipole: f32, sharpness: f32) -> Self {
+        Self::Pattern { dipole, sharpness }
+    }
+
+    /// Half as strong to the sides, and silent straight behind.
+    pub fn cardioid() -> Self {
+        Self::pattern(0.5, 1.0)
+    }
+
+    pub(crate) fn to_core(self) -> interaural::Directivity {
+        match self {
+            Self::Cone { inner_degrees, outer_degrees, outer } => interaural::Directivity::Cone {
+                inner_degrees,
+                outer_degrees,
+                outer_gain: outer.as_amplitude(),
+            },
+            Self::Pattern { dipole, sharpness } => {
+                interaural::Directivity::Pattern { dipole, sharpness }
+            }
+        }
+    }
+}
+
+/// A source's radius in world units. It spreads as it comes near, and surrounds a listener inside it.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
+#[reflect(Component, Default)]
+pub struct SoundSize(pub f32);
+
+/// How far a source is shut off from the listener. Changes are smoothed.
+///
+/// Set it from your own physics, or let `RayOcclusion` of the `occluders` feature do so.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default)]
+#[non_exhaustive]
+pub struct Occlusion {
+    /// From 0 for a clear path to 1 for a blocked one.
+    pub amount: f32,
+    /// The share of the amplitude that passes a blocked path: below 400 Hz, in between, and above 4 kHz.
+    pub transmission: [f32; 3],
+}
+
+impl Occlusion {
+    /// Behind something like a light door.
+    pub fn new(amount: f32) -> Self {
+        Self { amount, transmission: interaural::Occlusion::NONE.transmission }
+    }
+
+    /// Sets [`transmission`](Self::transmission).
+    #[must_use]
+    pub fn with_transmission(self, transmission: [f32; 3]) -> Self {
+        Self { transmission, ..self }
+    }
+
+    pub(crate) fn to_core(self) -> interaural::Occlusion {
+        interaural::Occlusion::new(self.amount).with_transmission(self.transmission)
+    }
+}
+
+impl Default for Occlusion {
+    fn default() -> Self {
+        Self::new(0.0)
+    }
+}

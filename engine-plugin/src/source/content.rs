@@ -1,0 +1,153 @@
+//! What a source plays, and turning that into a sound for the spatializer.
+
+use std::{
+    fmt,
+    path::PathBuf,
+    sync::{Arc, Mutex, PoisonError},
+};
+
+use bevy_asset::prelude::*;
+use bevy_ecs::{prelude::*, system::SystemParam};
+use bevy_kira_audio::AudioSource;
+use bevy_reflect::prelude::*;
+use interaural::{
+    Clip, Error, Sound, Start,
+    kira::sound::{SoundData, static_sound::StaticSoundSettings},
+};
+
+use super::{SoundMode, SoundSource, clips::Clips, stream::Stream};
+use crate::{
+    BedAsset,
+    assets::{AssetFolder, Availability, availability, name_of},
+    audio::Driver,
+    buses::SMOOTHING_SECONDS,
+};
+
+#[derive(Reflect, Clone, Debug)]
+pub(super) enum Content {
+    Clip(Handle<AudioSource>),
+    Bed(Handle<BedAsset>),
+    Stream(PathBuf),
+    /// Live samples or a kira sound.
+    Made(#[reflect(ignore, clone)] TakeOnce<Sound>),
+}
+
+/// Lets a component hold something that cannot be cloned or shared. The first clone to ask gets it.
+pub(super) struct TakeOnce<T>(Arc<Mutex<Option<T>>>);
+
+impl<T> TakeOnce<T> {
+    pub fn new(value: T) -> Self {
+        Self(Arc::new(Mutex::new(Some(value))))
+    }
+
+    pub fn take(&self) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+}
+
+impl<T> Clone for TakeOnce<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Default for TakeOnce<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<T> fmt::Debug for TakeOnce<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("..")
+    }
+}
+
+/// What a voice keeps of the sound that it plays.
+#[derive(Default)]
+pub(super) enum Kept {
+    #[default]
+    Nothing,
+    Clip(Clip),
+    Stream(Stream),
+}
+
+#[derive(SystemParam)]
+pub(crate) struct Library<'w> {
+    server: Res<'w, AssetServer>,
+    sounds: Res<'w, Assets<AudioSource>>,
+    beds: Res<'w, Assets<BedAsset>>,
+    folder: Res<'w, AssetFolder>,
+    driver: Res<'w, Driver>,
+    pub(super) clips: ResMut<'w, Clips>,
+}
+
+impl Library<'_> {
+    /// A kira sound begins at its offset by itself, which is then taken out of `start`.
+    pub(super) fn fetch(
+        &mut self,
+        source: &SoundSource,
+        start: &mut Start,
+    ) -> Availability<(Sound, Kept)> {
+        let from_clip = |clip: Clip| (Sound::from(&clip), Kept::Clip(clip));
+        let is_offline = matches!(*self.driver, Driver::Offline { .. });
+        match &source.content {
+            Content::Clip(handle) => {
+                availability(handle, &self.sounds, &self.server).and_then(|asset| {
+                    if asset.sound.settings == StaticSoundSettings::default() {
+                        return self.clips.get(handle, asset, is_offline).map(from_clip);
+                    }
+                    // Only kira knows all that its settings mean, such as a loop region or playing backwards.
+                    let mut data = asset.sound.clone();
+                    if source.mode == SoundMode::Loop && data.settings.loop_region.is_none() {
+                        data = data.loop_region(..);
+                    }
+                    if start.offset_seconds > 0.0 {
+                        data = data.start_position(hand_over_offset(start));
+                    }
+                    let made = data
+                        .into_sound()
+                        .map_err(|()| Error::new(name_of(handle), "kira cannot play it"));
+                    made.map(|(sound, _)| (Sound::from_kira_sound(sound), Kept::Nothing)).into()
+                })
+            }
+            Content::Bed(handle) => availability(handle, &self.beds, &self.server)
+                .map(|bed| (Sound::from(&bed.0), Kept::Nothing)),
+            // Rendering faster than real time would outrun the thread that reads the file.
+            Content::Stream(path) if is_offline => {
+                Clip::open(self.folder.0.join(path)).map(from_clip).into()
+            }
+            Content::Stream(path) => {
+                let opened = Stream::open(
+                    &self.folder.0.join(path),
+                    source.mode == SoundMode::Loop,
+                    hand_over_offset(start),
+                );
+                opened.map(|(sound, stream)| (sound, Kept::Stream(stream))).into()
+            }
+            Content::Made(made) => {
+                let sound = made.take().ok_or_else(|| {
+                    Error::new("SoundSource", "a live or custom sound plays only once")
+                });
+                sound.map(|sound| (sound, Kept::Nothing)).into()
+            }
+        }
+    }
+}
+
+fn hand_over_offset(start: &mut Start) -> f64 {
+    if start.offset_seconds > 0.0 {
+        start.fade_in_seconds = start.fade_in_seconds.max(SMOOTHING_SECONDS);
+    }
+    std::mem::take(&mut start.offset_seconds)
+}
+
+impl Content {
+    pub fn asset(&self) -> Option<bevy_asset::UntypedAssetId> {
+        match self {
+            Self::Clip(handle) => Some(handle.into()),
+            Self::Bed(handle) => Some(handle.into()),
+            Self::Stream(_) | Self::Made(_) => None,
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! kira's effects on one source.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use interaural::{
+    Error, Result, Sound,
+    kira::effect::{Effect, EffectBuilder},
+};
+
+use super::content::TakeOnce;
+
+/// kira effects that a sound passes through, in order, before it is placed. They are read when the
+/// sound starts, and beds take none.
+///
+/// ```
+/// # use bevy::prelude::*; use bevy_interaural::prelude::*;
+/// use bevy_interaural::kira::effect::filter::FilterBuilder;
+///
+/// # fn setup(mut commands: Commands, assets: Res<AssetServer>) {
+/// let muffled = SoundEffects::new().with(FilterBuilder::new().cutoff(800.0));
+/// commands.spawn((SoundSource::new(assets.load("radio.ogg")), muffled));
+/// # }
+/// ```
+#[derive(Component, Clone, Default)]
+pub struct SoundEffects(Vec<Arc<dyn Fn() -> Option<Box<dyn Effect>> + Send + Sync>>);
+
+impl SoundEffects {
+    /// No effects yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds an effect with fixed settings, built afresh each time that the sound starts.
+    #[must_use]
+    pub fn with(mut self, builder: impl EffectBuilder + Clone + Send + Sync + 'static) -> Self {
+        self.0.push(Arc::new(move || Some(builder.clone().build().0)));
+        self
+    }
+
+    /// Adds an effect and returns the handle that changes it. Such an effect serves one start of one sound.
+    pub fn add<B: EffectBuilder>(&mut self, builder: B) -> B::Handle {
+        let (effect, handle) = builder.build();
+        let effect = TakeOnce::new(effect);
+        self.0.push(Arc::new(move || effect.take()));
+        handle
+    }
+
+    pub(super) fn apply(&self, sound: &mut Sound) -> Result<()> {
+        for make in &self.0 {
+            let spent = || {
+                Error::new(
+                    "SoundEffects",
+                    "an effect from `add` was used by an earlier sound; add a new one",
+                )
+            };
+            sound.add_built_effect(make().ok_or_else(spent)?);
+        }
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for SoundEffects {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "SoundEffects({})", self.0.len())
+    }
+}

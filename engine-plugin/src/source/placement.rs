@@ -1,0 +1,61 @@
+//! Optional components for where a source is, and for its claim on a voice.
+
+use bevy_ecs::prelude::*;
+use bevy_math::Vec3;
+use bevy_reflect::prelude::*;
+
+use super::voice::Voice;
+
+/// Fixes a source to the head: its own `Transform` is then on the head's axes, whatever its parent.
+/// A bed turns with the head.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default)]
+#[reflect(Component, Default)]
+pub struct HeadLocked;
+
+/// Gives a source no place, as music has none: its stereo goes untouched to the ears or the front loudspeakers.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default)]
+#[reflect(Component, Default)]
+pub struct NonSpatial;
+
+/// Makes a source come from this direction in the world, wherever the listener walks, with no
+/// distance effects and no room.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component)]
+pub struct PlaneWave(pub Vec3);
+
+/// When [voices](crate::InterauralSettings::voices) run short, higher priorities are heard, and
+/// among equals the louder. The default is 0.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Component, Default)]
+pub struct SoundPriority(pub i16);
+
+/// For a bed that is a bilateral recording: the frequency in hertz below which its ears are moved with the head.
+///
+/// The default is 2000. [`Bed::translation_cutoffs`](crate::Bed::translation_cutoffs) gives the paper's two.
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component)]
+pub struct TranslationCutoff(pub f32);
+
+/// Says that this frame's move is a jump, with no Doppler shift, for this entity and its descendants.
+///
+/// Insert it on a source, a listener or a whole rig; it removes itself. Long jumps are noticed without it.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default)]
+#[reflect(Component, Default)]
+#[component(storage = "SparseSet")]
+pub struct Teleported;
+
+pub(crate) fn spread_teleports(
+    teleported: Query<Entity, With<Teleported>>,
+    children: Query<&Children>,
+    mut voices: Query<&mut Voice>,
+    mut commands: Commands,
+) {
+    for root in &teleported {
+        for entity in children.iter_descendants(root).chain([root]) {
+            if let Ok(mut voice) = voices.get_mut(entity) {
+                voice.teleported = true;
+            }
+        }
+        commands.entity(root).try_remove::<Teleported>();
+    }
+}
