@@ -2,6 +2,10 @@
 //!
 //! Each subcommand is a module with its `Arguments` and a `run` function.
 
+mod output_file;
+mod render;
+mod scene;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -15,21 +19,25 @@ struct CommandLine {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Play a scene file to a WAV file
+    Render(render::Arguments),
+}
 
 impl Command {
     fn run(self) -> interaural::Result<()> {
-        match self {}
+        match self {
+            Self::Render(arguments) => render::run(arguments),
+        }
     }
 }
 
 fn main() -> ExitCode {
-    match CommandLine::try_parse().map(|line| line.command.run()) {
-        Ok(Ok(())) => ExitCode::SUCCESS,
-        Ok(Err(error)) => {
+    match CommandLine::parse().command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
             eprintln!("error: {error}");
             ExitCode::FAILURE
         }
-        Err(usage) => usage.exit(),
     }
 }

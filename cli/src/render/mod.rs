@@ -1,0 +1,152 @@
+//! `interaural render`: a scene file to a WAV file.
+
+mod performance;
+mod stream;
+mod wav;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicBool, Ordering},
+    time::{Duration, Instant},
+};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use interaural::{Error, Output, Result, text};
+
+use crate::{
+    output_file::OutputFile,
+    scene::{Overrides, Scene},
+};
+use performance::Performance;
+
+/// A render that is over sooner than this shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The scene, in TOML
+    scene: PathBuf,
+    /// The WAV file to write, which is replaced only once the new one is whole
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { scene: path, output, quiet, overrides } = arguments;
+    let scene = Scene::parse(&path, &text::read(&path)?, &overrides)?;
+    check_output(&output, &scene)?;
+    let mut performance = Performance::new(&scene).map_err(|error| error.within(path.display()))?;
+    warn_of_inputs(&scene);
+    write(&mut performance, &scene, &path, &output, quiet)?;
+
+    let turned_down = -20.0 * performance.limiter_gain.log10();
+    if turned_down >= 0.1 {
+        eprintln!(
+            "warning: the limiter turned the sound down by up to {turned_down:.1} dB; lower `volume`"
+        );
+    }
+    if !quiet {
+        let content = match &scene.config.output {
+            Output::Ambix { order } => format!("AmbiX of order {order}"),
+            Output::BilateralRecording { order } => {
+                format!("a bilateral recording of order {order}")
+            }
+            Output::Loudspeakers(layout) => {
+                format!("{} on {}", performance.renderer(), layout.name())
+            }
+            Output::VirtualLoudspeakers(layout) => {
+                format!("{} on virtual {}, for headphones", performance.renderer(), layout.name())
+            }
+            _ => format!("{} for headphones", performance.renderer()),
+        };
+        let (channels, rate) = (performance.channels(), scene.sample_rate);
+        let seconds = scene.frames as f64 / f64::from(rate);
+        eprintln!(
+            "{}: {seconds:.2} s, {channels} channels at {rate} Hz, {content}",
+            output.display()
+        );
+    }
+    Ok(())
+}
+
+fn check_output(output: &Path, scene: &Scene) -> Result<()> {
+    let refuse = |cause| Err(Error::new(output.display(), cause));
+    if let Ok(output) = output.canonicalize()
+        && scene.inputs.iter().flat_map(|input| input.canonicalize()).any(|input| input == output)
+    {
+        return refuse("is one of the scene's own files, and would be lost; choose another name");
+    }
+    let extension = output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if ["aiff", "amb", "caf", "flac", "m4a", "mp3", "ogg", "opus", "toml"]
+        .contains(&extension.as_str())
+    {
+        return refuse("the output is always WAV; give it a name that ends in .wav");
+    }
+    Ok(())
+}
+
+fn warn_of_inputs(scene: &Scene) {
+    if let Some(hrtf) = &scene.config.hrtf {
+        hrtf.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", hrtf.name()));
+    }
+    let end = scene.frames as f64 / f64::from(scene.sample_rate);
+    match scene.cues.iter().filter(|cue| cue.start >= end).count() {
+        0 if scene.cues.is_empty() => eprintln!("warning: the scene has no source or bed"),
+        0 => {}
+        late => eprintln!("warning: {late} of the scene's sounds would start after its end"),
+    }
+}
+
+fn write(
+    performance: &mut Performance,
+    scene: &Scene,
+    path: &Path,
+    output: &Path,
+    quiet: bool,
+) -> Result<()> {
+    // Without a handler, Ctrl-C still leaves the old file, but also a partial one beside it.
+    _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+    });
+    let channels = performance.channels();
+    let mut file = OutputFile::create(output)?;
+    file.write(&wav::header(channels as u16, scene.sample_rate, scene.frames))?;
+
+    let (began, mut bar, mut frames, mut bytes) = (Instant::now(), None, 0, Vec::new());
+    while let Some(samples) =
+        performance.next_block().map_err(|error| error.within(path.display()))?
+    {
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            return Err(Error::new(
+                output.display(),
+                "was not written: the render was interrupted",
+            ));
+        }
+        bytes.clear();
+        bytes.extend(samples.iter().flat_map(|sample| sample.to_le_bytes()));
+        file.write(&bytes)?;
+        frames += (samples.len() / channels) as u64;
+        if !quiet && began.elapsed() > PATIENCE {
+            bar.get_or_insert_with(|| progress_bar(scene.frames, frames)).set_position(frames);
+        }
+    }
+    file.finish()
+}
+
+/// It draws only on a terminal.
+fn progress_bar(frames: u64, done: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("Rendering {wide_bar} {percent:>3}%, {eta} left");
+    ProgressBar::new(frames)
+        .with_position(done)
+        .with_style(style.expect("the template is valid"))
+        .with_finish(ProgressFinish::AndClear)
+}

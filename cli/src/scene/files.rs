@@ -1,0 +1,98 @@
+//! The files that a scene names.
+
+use std::{
+    collections::HashMap,
+    path::{Path, PathBuf},
+};
+
+use interaural::{Bed, BedFormat, Clip, Error, Hrtf, Layout, Result, files::SoundFile, text};
+
+/// What a source or a bed plays.
+#[derive(Clone)]
+pub enum Content {
+    Clip(Clip),
+    Bed(Bed),
+    Stream(PathBuf),
+}
+
+/// Reads each sound once, however many sources play it.
+pub struct Files {
+    /// What relative paths start from.
+    folder: PathBuf,
+    sounds: HashMap<(Vec<PathBuf>, Option<BedFormat>), Content>,
+    /// Every path that was asked for.
+    pub paths: Vec<PathBuf>,
+}
+
+impl Files {
+    pub fn beside(scene: &Path) -> Self {
+        let folder = scene.parent().unwrap_or(Path::new("")).into();
+        Self { folder, sounds: HashMap::new(), paths: vec![scene.into()] }
+    }
+
+    fn path(&mut self, name: &str) -> PathBuf {
+        // Scenes that were written on Windows may part folders with backslashes.
+        let path = Some(self.folder.join(name)).filter(|path| path.exists());
+        let path = path.unwrap_or_else(|| self.folder.join(name.replace('\\', "/")));
+        self.paths.push(path.clone());
+        path
+    }
+
+    pub fn clip(&mut self, name: &str) -> Result<Content> {
+        let paths = vec![self.path(name)];
+        self.cached(paths, None, |paths| Clip::open(&paths[0]).map(Content::Clip))
+    }
+
+    pub fn bed(&mut self, names: &[String], format: BedFormat) -> Result<Content> {
+        let paths = names.iter().map(|name| self.path(name)).collect();
+        self.cached(paths, Some(format), |paths| Bed::open_parts(paths, format).map(Content::Bed))
+    }
+
+    fn cached(
+        &mut self,
+        paths: Vec<PathBuf>,
+        format: Option<BedFormat>,
+        open: impl FnOnce(&[PathBuf]) -> Result<Content>,
+    ) -> Result<Content> {
+        let key = (paths, format);
+        if !self.sounds.contains_key(&key) {
+            self.sounds.insert(key.clone(), open(&key.0)?);
+        }
+        Ok(self.sounds[&key].clone())
+    }
+
+    pub fn stream(&mut self, name: &str) -> Result<Content> {
+        let path = self.path(name);
+        match SoundFile::open(&path)?.channels() {
+            1 | 2 => Ok(Content::Stream(path)),
+            count => Err(Error::new(
+                path.display(),
+                format!("has {count} channels, but a source takes 1 or 2"),
+            )),
+        }
+    }
+
+    /// A SOFA file, or a head that needs none.
+    pub fn hrtf(&mut self, name: &str) -> Result<Hrtf> {
+        match self.path(name) {
+            path if path.is_file() => Hrtf::open(path),
+            _ if text::same_word(name, "built-in") => Ok(Hrtf::built_in()),
+            _ if text::same_word(name, "sphere") => Ok(Hrtf::rigid_sphere()),
+            path => Hrtf::open(path),
+        }
+    }
+
+    /// A layout file or a built-in layout; `None` for `headphones`.
+    pub fn layout(&mut self, name: &str) -> Result<Option<Layout>> {
+        let path = self.path(name);
+        // The ".1" of "5.1" is no extension.
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        if path.is_file() || extension.starts_with(char::is_alphabetic) {
+            Layout::open(path).map(Some)
+        } else if text::same_word(name, "headphones") {
+            Ok(None)
+        } else {
+            Layout::built_in(name).map(Some)
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! A scene file as it is written. docs/scenes.md gives the meaning of each key.
+
+use interaural::{BedFormat, Renderer};
+use serde::Deserialize;
+
+use super::{
+    effects::Effect,
+    export::Export,
+    values::{Bands, Finite, Numbers, Seconds, WordOr},
+};
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct SceneTable {
+    /// Checked before the rest, since a later version may have unknown keys.
+    version: u32,
+    pub sample_rate: Option<Finite>,
+    pub duration: Option<Seconds>,
+    pub renderer: Renderer,
+    pub hrtf: Option<String>,
+    pub equalize: Option<bool>,
+    pub layout: Option<String>,
+    pub r#virtual: bool,
+    pub regularization: Option<f32>,
+    pub export: Option<Export>,
+    #[serde(alias = "meters_per_unit")]
+    pub metres_per_unit: Option<Finite>,
+    pub voices: Option<usize>,
+    pub listener: ThingTable,
+    pub source: Vec<ThingTable>,
+    pub bed: Vec<ThingTable>,
+    pub bus: Vec<ThingTable>,
+    pub room: Vec<RoomTable>,
+}
+
+/// The listener, a source, a bed, a bus or a key frame of one. Each allows only its own keys.
+#[derive(Default, Deserialize)]
+#[serde(default, expecting = "a table")]
+pub struct ThingTable {
+    pub name: Option<String>,
+    pub file: Option<WordOr<Vec<String>>>,
+    pub format: BedFormat,
+    pub stream: bool,
+    pub cutoff: Option<WordOr<f32>>,
+
+    pub start: Seconds,
+    pub stop: Option<Seconds>,
+    pub offset: Seconds,
+    pub fade_in: Seconds,
+    pub fade_out: Seconds,
+    pub fade: Seconds,
+    pub looped: bool,
+    pub volume: Option<f32>,
+    pub speed: Option<f32>,
+    pub paused: Option<bool>,
+    pub bus: Option<String>,
+    pub priority: i16,
+    pub effects: Vec<Effect>,
+
+    pub position: Option<Numbers<3>>,
+    pub velocity: Option<Numbers<3>>,
+    pub azimuth: Option<Finite>,
+    pub elevation: Option<Finite>,
+    pub distance: Option<Finite>,
+    pub azimuth_rate: Finite,
+    pub yaw: Option<Finite>,
+    pub pitch: Option<Finite>,
+    pub roll: Option<Finite>,
+    pub yaw_rate: Finite,
+    pub head_locked: bool,
+    pub music: bool,
+
+    pub attenuation: Option<WordOr<Vec<Numbers<2>>>>,
+    pub near: Option<f32>,
+    pub far: Option<f32>,
+    pub air_absorption: Option<f32>,
+    pub travel_time: Option<bool>,
+    pub doppler: Option<f32>,
+    pub near_field: Option<bool>,
+    pub directivity: Option<WordOr<DirectivityTable>>,
+    pub radius: Option<f32>,
+    pub occlusion: Option<f32>,
+    pub transmission: Option<Bands>,
+    pub room_send: Option<f32>,
+
+    pub key: Vec<ThingTable>,
+    pub time: Option<Seconds>,
+    pub teleport: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a name or a table")]
+pub struct DirectivityTable {
+    pub inner: Option<f32>,
+    pub outer: Option<f32>,
+    pub outer_gain: Option<f32>,
+    pub dipole: Option<f32>,
+    pub sharpness: Option<f32>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct RoomTable {
+    pub size: Numbers<3>,
+    pub position: Option<Numbers<3>>,
+    pub yaw: Option<Finite>,
+    pub material: Option<WordOr<Bands>>,
+    pub left: Option<WordOr<Bands>>,
+    pub right: Option<WordOr<Bands>>,
+    pub floor: Option<WordOr<Bands>>,
+    pub ceiling: Option<WordOr<Bands>>,
+    pub front: Option<WordOr<Bands>>,
+    pub back: Option<WordOr<Bands>>,
+    pub decay: Option<Bands>,
+    pub reflections: Option<f32>,
+    pub reverb: Option<f32>,
+    pub blend: Option<f32>,
+}
+
+impl ThingTable {
+    /// This table and then its key frames.
+    pub fn frames(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(&self.key)
+    }
+}

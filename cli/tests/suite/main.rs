@@ -1,0 +1,5 @@
+//! Tests of the `interaural` program, in one binary so that they link once.
+
+mod render;
+mod scene_files;
+mod studio;
