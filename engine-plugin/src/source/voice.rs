@@ -288,14 +288,13 @@ impl Player<'_, '_> {
         if let Some(effects) = self.describer.effects(*entity) {
             effects.apply(&mut sound)?;
         }
-        let id =
-            spatializer.play_with(sound, &settings, pose, start).map_err(|error| {
-                match error.subject() {
-                    // There are too many.
-                    "sound" => Fault::Shared(error),
-                    _ => Fault::OfEntity(error),
-                }
-            })?;
+        let id = spatializer.play_with(sound, &settings, pose, start).map_err(|error| {
+            match error.subject() {
+                // There are too many.
+                "sound" => Fault::Shared(error),
+                _ => Fault::OfEntity(error),
+            }
+        })?;
         self.voices.owners.insert(id, *entity);
         (voice.state, voice.kept, voice.anchor) = (State::Playing(id), kept, anchor);
         Ok(())

@@ -125,14 +125,19 @@ impl Group {
         for lane in set_lanes(coloured) {
             self.colour(lane, &mut found, setting);
         }
+        let (before, fresh) = (self.motion.pitches(), self.motion.fresh);
         vectorized!(self.motion.follow(&found, &setting.frame, &mut self.taps.aims[1]));
+        let pitches = self.motion.pitches();
+        self.taps.pitch_before = std::array::from_fn(|lane| {
+            if fresh[lane] == 0.0 { (before[lane] / pitches[lane]).min(2.0) } else { 1.0 }
+        });
         self.levels = std::array::from_fn(|lane| self.motion.smooth_volume(lane));
         for lane in set_lanes(coloured) {
             self.taps.aims[1].sends.iter_mut().for_each(|send| send[lane] *= self.levels[lane]);
         }
         for lane in set_lanes(self.occupied) {
             if let Some(voice) = &mut self.voices[lane] {
-                voice.step = voice.step_at(self.motion.pitch[lane], setting.clock);
+                voice.step = voice.step_at(pitches[lane], setting.clock);
             }
         }
         for lane in set_lanes(self.changing) {

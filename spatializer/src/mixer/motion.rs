@@ -8,6 +8,7 @@ use super::messages::Placing;
 use crate::dsp::{LANES, Lanes};
 use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND};
 use crate::render::method::Directions as Vectors;
+use crate::render::near_field::NEAREST_METRES;
 use crate::render::taps::{Aim, FAR_METRES};
 use crate::{Attenuation, Placement, SoundSettings};
 
@@ -61,10 +62,8 @@ pub(super) struct Motion {
     gain: [Lanes; 2],
     smooth_volume: [Lanes; 2],
     near_metres: [Lanes; 2],
-    shift: [Lanes; 2],
-    smooth_speed: Lanes,
+    pitch: [Lanes; 2],
     pub air_metres: Lanes,
-    pub pitch: Lanes,
 }
 
 impl Motion {
@@ -86,10 +85,8 @@ impl Motion {
             gain: [zero; 2],
             smooth_volume: [zero; 2],
             near_metres: [one; 2],
-            shift: [one; 2],
-            smooth_speed: one,
+            pitch: [one; 2],
             air_metres: zero,
-            pitch: one,
         }
     }
 
@@ -154,8 +151,8 @@ impl Motion {
                     FASTEST_MACH,
                 )
             };
-            found.pitch[lane] =
-                (1.0 + mach(frame.listener_velocity * in_world)) / (1.0 + mach(velocity));
+            found.pitch[lane] = self.speed[lane] * (1.0 + mach(frame.listener_velocity * in_world))
+                / (1.0 + mach(velocity));
             found.gain[lane] =
                 self.reference_metres[lane] / larger(metres, self.reference_metres[lane]);
             found.metres[lane] = metres;
@@ -178,7 +175,8 @@ impl Motion {
         let slow: Lanes =
             std::array::from_fn(|lane| frame.slow_retention * (1.0 - self.fresh[lane]));
         let near: Lanes = std::array::from_fn(|lane| {
-            smaller(found.metres[lane] + FAR_METRES * (1.0 - self.near_field[lane]), FAR_METRES)
+            let metres = larger(found.metres[lane], NEAREST_METRES);
+            smaller(metres + FAR_METRES * (1.0 - self.near_field[lane]), FAR_METRES)
         });
         let [first, second] = &mut self.direction;
         for (first, second, target) in [
@@ -193,16 +191,14 @@ impl Motion {
             (&mut self.gain, &found.gain, &quick),
             (&mut self.smooth_volume, &self.volume, &quick),
             (&mut self.near_metres, &near, &quick),
-            (&mut self.shift, &found.pitch, &slow),
+            (&mut self.pitch, &found.pitch, &slow),
         ] {
             approach(first, target, retention);
             approach(second, first, retention);
         }
-        approach(&mut self.smooth_speed, &self.speed, &quick);
         for lane in 0..LANES {
             aim.direction.set(lane, self.onto_world(lane, self.direction[1].lane(lane), frame));
             aim.gain[lane] = self.gain[1][lane] * self.smooth_volume[1][lane];
-            self.pitch[lane] = self.shift[1][lane] * self.smooth_speed[lane];
             // The air's filter changes in steps, once a block, so the steps are kept too small to hear.
             let (held, target) =
                 (self.air_metres[lane], smaller(found.metres[lane] * self.air[lane], 1e4));
@@ -211,6 +207,11 @@ impl Motion {
         }
         aim.near_field_metres = self.near_metres[1];
         self.fresh = [0.0; LANES];
+    }
+
+    /// Speed and Doppler shift together.
+    pub fn pitches(&self) -> Lanes {
+        self.pitch[1]
     }
 
     pub fn smooth_volume(&self, lane: usize) -> f32 {

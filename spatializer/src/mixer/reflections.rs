@@ -211,9 +211,10 @@ impl Reflector {
         }
         let (fade_before, stride) = (self.fade, BLOCK as f32 / sample_rate as f32 / FADE_SECONDS);
         self.fade = (self.fade + if self.leaving { -stride } else { stride }).clamp(0.0, 1.0);
-        let voice_level = group.levels[lane];
+        let (voice_level, pitch_before) = (group.levels[lane], group.taps.pitch_before[lane]);
         for (wall, gain) in self.gains.iter().enumerate() {
             let (taps, lane) = (&mut taps[(first_tap + wall) / LANES], (first_tap + wall) % LANES);
+            taps.pitch_before[lane] = pitch_before;
             let [start, end] = &mut taps.aims;
             end.gain[lane] = gain * voice_level * smoothstep(self.fade);
             if !was_placed {

@@ -12,7 +12,8 @@ use crate::dsp::smoothstep;
 use crate::hrtf::sphere;
 use crate::maths::HEAD_RADIUS;
 
-const NEAREST_METRES: f32 = 0.1;
+/// A nearer source sounds as if it were this far.
+pub(crate) const NEAREST_METRES: f32 = 0.1;
 
 /// The effect is whole up to the first distance and gone at the second, where heads are measured.
 pub(crate) const FADE_METRES: [f32; 2] = [1.0, 1.5];
@@ -64,7 +65,7 @@ pub(crate) struct AtEar {
 /// `direction` is a unit vector on the head's axes, and `focus` how far it counts. Ear 0 is the left.
 pub(crate) fn at_ear(ear: usize, direction: Vec3, focus: f32, metres: f32) -> AtEar {
     let [whole, gone] = FADE_METRES;
-    let share = focus * focus * smoothstep((gone - metres) / (gone - whole));
+    let share = smoothstep(focus) * smoothstep((gone - metres) / (gone - whole));
     let metres = metres.clamp(NEAREST_METRES, gone);
     let axis = [Vec3::NEG_X, Vec3::X][ear];
     let cell = |position: f32, count: usize| {

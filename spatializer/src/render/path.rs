@@ -126,7 +126,7 @@ impl Path {
             for edge in 0..2 {
                 self.encode(edge, &taps.aims[edge], &share.gains[edge], near, space);
             }
-            self.read(simd, readings, share, space)
+            self.read(simd, readings, &taps.pitch_before, share, space)
         });
         let [start, end] = &self.encoded;
         let BusShape { shared, per_ear } = self.shape;
@@ -290,45 +290,35 @@ impl Path {
         &self,
         simd: S,
         readings: &Readings,
+        pitch_before: &Lanes,
         share: &Share,
         space: &mut Workspace,
     ) -> u16 {
         let [start, end] = &self.encoded;
-        let [shared_rows, left_rows, right_rows] = &mut *space.rows;
-        let (shared, per_ear) = (self.shape.shared > 0, self.shape.per_ear > 0);
-        let (mut shortest, mut longest) = ([0.0; LANES], [0.0; LANES]);
-        if per_ear {
+        // The shared channels are undelayed, and then come the ears.
+        let heard_by = match self.shape {
+            BusShape { per_ear: 0, .. } => 0..1,
+            BusShape { shared: 0, .. } => 1..3,
+            _ => 0..3,
+        };
+        let [mut first, mut last] =
+            [start, end].map(|at| [[0.0; LANES], at.ear_delays[0], at.ear_delays[1]]);
+        let (mut shortest, mut longest) = ([f32::MAX; LANES], [f32::MIN; LANES]);
+        for (first, last) in first[heard_by.clone()].iter_mut().zip(&mut last[heard_by.clone()]) {
             for lane in 0..LANES {
-                let ([a, b], [c, d]) = (&start.ear_delays, &end.ear_delays);
-                shortest[lane] =
-                    if shared { 0.0 } else { a[lane].min(b[lane]).min(c[lane].min(d[lane])) };
-                longest[lane] = a[lane].max(b[lane]).max(c[lane].max(d[lane]));
+                first[lane] = (first[lane] - share.advance_frames) * pitch_before[lane];
+                last[lane] -= share.advance_frames;
+                shortest[lane] = shortest[lane].min(first[lane].min(last[lane]));
+                longest[lane] = longest[lane].max(first[lane].max(last[lane]));
             }
         }
         let mut heard = 0;
         for lane in set_lanes(share.lanes) {
-            let ahead = share.advance_frames;
-            let Some(window) = space.reader.open(
-                simd,
-                &readings[lane],
-                [shortest[lane] - ahead, longest[lane] - ahead],
-            ) else {
-                continue;
-            };
+            let delays = [shortest[lane], longest[lane]];
+            let Some(window) = space.reader.open(simd, &readings[lane], delays) else { continue };
             heard |= 1 << lane;
-            if shared {
-                window.read(simd, [-ahead; 2], &mut shared_rows[lane]);
-            }
-            if per_ear {
-                for (ear, row) in
-                    [&mut left_rows[lane], &mut right_rows[lane]].into_iter().enumerate()
-                {
-                    window.read(
-                        simd,
-                        [start.ear_delays[ear][lane] - ahead, end.ear_delays[ear][lane] - ahead],
-                        row,
-                    );
-                }
+            for by in heard_by.clone() {
+                window.read(simd, [first[by][lane], last[by][lane]], &mut space.rows[by][lane]);
             }
         }
         heard

@@ -34,6 +34,8 @@ pub(crate) struct Aim {
 pub(crate) struct Taps {
     /// At the block's start and end.
     pub aims: [Aim; 2],
+    /// The last block's pitch over this one's. A delay is read at the pitch of its own edge, or it would jump.
+    pub pitch_before: Lanes,
     /// Bit masks of the lanes that sound at all, that have shelves, that are near, and that feed a send.
     pub sounding: u16,
     pub toned: u16,
@@ -54,6 +56,7 @@ impl Taps {
         };
         Self {
             aims: [aim; 2],
+            pitch_before: [1.0; LANES],
             sounding: 0,
             toned: 0,
             near: 0,

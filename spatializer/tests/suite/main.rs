@@ -1,6 +1,8 @@
 //! Tests of the public API, in one binary so that they link once.
+mod allocator;
 #[cfg(target_os = "linux")]
 mod devices;
+mod game;
 mod layouts;
 mod loudspeakers;
 mod panning;

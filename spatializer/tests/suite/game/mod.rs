@@ -1,0 +1,13 @@
+//! What a game hears: sounds are played frame by frame through the effect, and the output is measured.
+
+mod bad_settings;
+mod distance;
+mod listener;
+mod measure;
+mod mixing;
+mod motion;
+mod obstacles;
+mod playback;
+mod rig;
+mod rooms;
+mod voices;
