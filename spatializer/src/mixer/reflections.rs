@@ -5,7 +5,7 @@ use super::messages::Slot;
 use super::motion::Frame;
 use super::voices::Voices;
 use crate::dsp::mix::set_lanes;
-use crate::dsp::reader::Reading;
+use crate::dsp::reader::{FASTEST_STEP, Reading};
 use crate::dsp::tone::split_bands;
 use crate::dsp::{BLOCK, LANES, smoothstep};
 use crate::maths::SPEED_OF_SOUND;
@@ -90,8 +90,8 @@ impl Reflections {
                 readings.as_flattened_mut()[index * WALLS + wall] = Reading {
                     knots: voice.source.mid(),
                     position: voice.source.position - start * voice.nominal_step,
-                    step: (voice.step - (end - start) / BLOCK as f64 * voice.nominal_step).max(0.0)
-                        as f32,
+                    step: (voice.step - (end - start) / BLOCK as f64 * voice.nominal_step)
+                        .clamp(0.0, FASTEST_STEP) as f32,
                     air_metres: group.motion.air_metres[lane]
                         + voice.settings.air_absorption * reflector.detours[wall],
                 };
