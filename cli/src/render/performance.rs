@@ -12,9 +12,11 @@ use crate::scene::{Content, Cue, MASTER, Scene};
 
 const BLOCK_FRAMES: usize = 128;
 
-/// The engine runs this long before the scene's time zero, and knows of each sound this long before
-/// its start, so that motion is already steady and no attack is cut.
-const PRE_ROLL_SECONDS: f64 = 0.1;
+/// The engine knows of each sound this long before its start, so that no attack is cut.
+const NOTICE_SECONDS: f64 = 0.1;
+
+/// Before the first sound, the engine has this many blocks in which to find the listener's velocity.
+const SETTLING_BLOCKS: usize = 4;
 
 pub struct Performance<'a> {
     scene: &'a Scene,
@@ -25,6 +27,7 @@ pub struct Performance<'a> {
     playing: Vec<Playing<'a>>,
     /// The scene's time zero, on the audio clock.
     zero_seconds: f64,
+    notice_seconds: f64,
     frames_to_drop: usize,
     frames_left: u64,
     block: Vec<f32>,
@@ -58,8 +61,8 @@ impl<'a> Performance<'a> {
         }
 
         let rate = f64::from(scene.sample_rate);
-        let pre_roll =
-            ((PRE_ROLL_SECONDS * rate) as usize).max(2048).next_multiple_of(BLOCK_FRAMES);
+        let notice = ((NOTICE_SECONDS * rate) as usize).max(2048).next_multiple_of(BLOCK_FRAMES);
+        let pre_roll = notice + SETTLING_BLOCKS * BLOCK_FRAMES;
         // The nearer ear hears a sound before the head's centre does, and that must not be cut.
         let kept = match scene.config.output {
             Output::Headphones | Output::VirtualLoudspeakers(_) => lead_frames(scene.sample_rate),
@@ -73,6 +76,7 @@ impl<'a> Performance<'a> {
             waiting: &scene.cues,
             playing: Vec::new(),
             zero_seconds: pre_roll as f64 / rate,
+            notice_seconds: notice as f64 / rate,
             frames_to_drop,
             frames_left: scene.frames,
             block,
@@ -118,7 +122,7 @@ impl<'a> Performance<'a> {
         let before = now - block_seconds;
         let head = self.scene.listener.at(now);
         while let [cue, later @ ..] = self.waiting
-            && cue.start <= now + self.zero_seconds
+            && cue.start <= now + self.notice_seconds
         {
             self.start(cue, now, head)?;
             self.waiting = later;
@@ -146,6 +150,8 @@ impl<'a> Performance<'a> {
             } else if moved != *pose {
                 spatializer.set_pose(*id, moved)?;
             }
+            // Left to work it out from poses, the engine would take a while to find the pitch.
+            spatializer.set_velocity(*id, cue.motion.velocity(now, now + block_seconds))?;
             let changed = settings_of(cue, now, head, moved).with_bus(settings.bus);
             if changed != *settings {
                 spatializer.set_settings(*id, &changed)?;

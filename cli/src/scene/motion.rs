@@ -2,10 +2,13 @@
 
 use interaural::{
     Pose, Result, direction,
-    glam::{DVec3, EulerRot, Quat},
+    glam::{DVec3, EulerRot, Quat, Vec3},
 };
 
 use super::{place::Place, tables::ThingTable, values::Finite};
+
+/// Metres a second. A faster move is a jump.
+const FASTEST: f64 = 1e4;
 
 /// One value, in straight lines between the key frames that mention it, and level past the ends.
 #[derive(Debug)]
@@ -127,20 +130,27 @@ impl Motion {
     }
 
     pub fn at(&self, seconds: f64) -> Pose {
-        let now = |tracks: &[Track; 3]| tracks.each_ref().map(|track| track.at(seconds));
-        // Whole turns are dropped in double precision, or hours of turning would move in steps.
-        let turned = |degrees: f64, rate: f64| ((degrees + rate * seconds) % 360.0) as f32;
-        let [azimuth, elevation, distance] = now(&self.bearing);
-        let toward = direction(turned(azimuth, self.azimuth_rate), turned(elevation, 0.0));
-        let position = DVec3::from(now(&self.position)) + self.velocity * seconds;
-        let [yaw, pitch, roll] = now(&self.attitude);
+        let [yaw, pitch, roll] = values(&self.attitude, seconds);
         let [yaw, pitch, roll] =
-            [turned(yaw, self.yaw_rate), turned(pitch, 0.0), turned(roll, 0.0)]
-                .map(f32::to_radians);
+            [yaw + self.yaw_rate * seconds, pitch, roll].map(|angle| wrapped(angle).to_radians());
         Pose::new(
-            (position + toward.as_dvec3() * distance).as_vec3(),
+            self.position_at(seconds).as_vec3(),
             Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll),
         )
+    }
+
+    fn position_at(&self, seconds: f64) -> DVec3 {
+        let [azimuth, elevation, distance] = values(&self.bearing, seconds);
+        let toward = direction(wrapped(azimuth + self.azimuth_rate * seconds), wrapped(elevation));
+        DVec3::from(values(&self.position, seconds))
+            + self.velocity * seconds
+            + toward.as_dvec3() * distance
+    }
+
+    /// The mean velocity between two times, in metres a second; `None` across a teleport.
+    pub fn velocity(&self, from: f64, to: f64) -> Option<Vec3> {
+        let velocity = (self.position_at(to) - self.position_at(from)) / (to - from);
+        (!self.teleports(from, to) && velocity.length() < FASTEST).then(|| velocity.as_vec3())
     }
 
     /// Whether it teleports after `from` and no later than `to`, in seconds.
@@ -148,4 +158,13 @@ impl Motion {
         let passed = |seconds: f64| self.teleports.partition_point(|&time| time <= seconds);
         passed(from) != passed(to)
     }
+}
+
+fn values(tracks: &[Track; 3], seconds: f64) -> [f64; 3] {
+    tracks.each_ref().map(|track| track.at(seconds))
+}
+
+/// Whole turns are dropped in double precision, or hours of turning would move in steps.
+fn wrapped(degrees: f64) -> f32 {
+    (degrees % 360.0) as f32
 }

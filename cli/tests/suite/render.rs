@@ -129,8 +129,10 @@ fn distance_keys_set_the_level() {
     );
     assert_near(level_at(&Studio::new().render(&scene), 0.03), -12.04, 0.15);
     assert!(level_at(&field(0.05, "distance = 1\ndirectivity = 'cardioid'"), 0.03) < -20.0);
-    let inside = field(0.05, "distance = 0.1\nradius = 5");
-    assert!(level(&inside[3]) < level(&inside[0]) - 15.0);
+    // A point ahead gives nothing from the side, and a diffuse field a third of its power.
+    assert!(level(&field(0.3, "distance = 0.1")[1]) < -60.0);
+    let inside = field(0.3, "distance = 0.1\nradius = 5");
+    assert!(level(&inside[1]) > level(&inside[0]) - 15.0);
 }
 
 #[test]
