@@ -1,7 +1,11 @@
 //! Tests of the public API, in one binary so that they link once.
 mod allocator;
+mod any_calls;
+mod bed_files;
 #[cfg(target_os = "linux")]
 mod devices;
+#[cfg(target_os = "linux")]
+mod endurance;
 mod game;
 mod layouts;
 mod loudspeakers;
