@@ -1,7 +1,7 @@
-//! Any bytes as a sound file.
+//! Any bytes as a sound file, a clip and a bed.
 #![no_main]
 
-use interaural::files::SoundFile;
+use interaural::{Bed, BedFormat, Clip, files::SoundFile};
 use libfuzzer_sys::fuzz_target;
 
 fuzz_target!(init: interaural_fuzz::let_dependencies_unwind(), |bytes: &[u8]| {
@@ -21,5 +21,7 @@ fuzz_target!(init: interaural_fuzz::let_dependencies_unwind(), |bytes: &[u8]| {
 });
 
 fn read_whole(bytes: &[u8]) {
-    let _ = SoundFile::from_bytes("fuzz", bytes).and_then(SoundFile::read_to_end);
+    use BedFormat::*;
+    let _ = Clip::from_bytes("fuzz", bytes);
+    let _ = Bed::from_bytes("fuzz", bytes, [Auto, N3d, Fuma, AFormat, Bilateral][bytes.len() % 5]);
 }

@@ -1,5 +1,11 @@
-//! Any bytes as a layout or a renderer's name.
+//! Any bytes as a scene, a layout or a renderer's name.
 #![no_main]
+
+#[allow(dead_code, unused_imports, reason = "only the renderer uses all of it")]
+#[path = "../../cli/src/scene/mod.rs"]
+mod scene;
+
+use std::path::Path;
 
 use interaural::{Layout, Renderer, text};
 use libfuzzer_sys::fuzz_target;
@@ -12,5 +18,15 @@ fuzz_target!(|bytes: &[u8]| {
     let Ok(text) = text::decode(bytes, "fuzz") else { return };
     if let Ok(renderer) = text.parse::<Renderer>() {
         assert_eq!(renderer.to_string().parse(), Ok(renderer));
+    }
+    // A scene opens the files that it names, and these keep it in the folder of test sounds.
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../spatializer/tests/data/sounds/scene.toml");
+    if !text.contains(['/', '\\'])
+        && let Ok(scene) = scene::Scene::parse(Path::new(path), &text, &Default::default())
+    {
+        for (cue, seconds) in scene.cues.iter().flat_map(|cue| [(cue, 0.0), (cue, 0.07)]) {
+            assert!(cue.motion.at(seconds).position.is_finite());
+            assert_eq!(cue.settings_at(seconds).validate(), Ok(()));
+        }
     }
 });
