@@ -1,0 +1,73 @@
+//! The page that lists the controls, and stands in for those that a simple controller lacks.
+
+use bevy::prelude::*;
+use bevy_interaural::prelude::*;
+use bevy_mod_xr::session::XrState;
+
+use super::{
+    Panel, Placement,
+    ui::{MARGIN, SMALL_TEXT, Ui, cell},
+};
+use crate::{
+    graphics::canvas::{ACCENT, TEXT},
+    player::{Request, SNAP_TURN_DEG, in_headset},
+};
+
+const CONTROLLERS: &[(&str, &str)] = &[
+    ("Trigger on the panel", "Click"),
+    ("Trigger on the ground", "Teleport"),
+    ("Trigger on the radio", "Hold it; bring it to your ear"),
+    ("Stick or pad, sideways", "Snap turn"),
+    ("A, X or right grip", "Swap renderers A and B"),
+    ("Stick click or left grip", "Next renderer"),
+    ("B, Y or menu", "Fetch this panel"),
+];
+
+const DESKTOP: &[(&str, &str)] = &[
+    ("Right drag, arrow keys", "Look round"),
+    ("W A S D; Q E", "Walk; snap turn"),
+    ("Click the ground", "Teleport"),
+    ("Drag the radio; wheel", "Hold it; pass it round your head"),
+    ("Tab; R", "Swap A and B; next renderer"),
+    ("Space", "Fetch this panel"),
+    ("Home", "Recentre"),
+];
+
+pub fn page(
+    mut ui: ResMut<Ui>,
+    mut panel: ResMut<Panel>,
+    mut requests: MessageWriter<Request>,
+    mut gizmos: ResMut<GizmoConfigStore>,
+    state: Option<Res<XrState>>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    for (row, (control, effect)) in
+        if in_headset(state) { CONTROLLERS } else { DESKTOP }.iter().enumerate()
+    {
+        let y = 175.0 + 62.0 * row as f32;
+        ui.canvas.text(MARGIN, y, SMALL_TEXT, ACCENT, control);
+        ui.canvas.text(560.0, y, SMALL_TEXT, TEXT, effect);
+    }
+    let moves = [
+        ("Turn left", Request::Turn(SNAP_TURN_DEG)),
+        ("Turn right", Request::Turn(-SNAP_TURN_DEG)),
+        ("Back to the start", Request::Teleport(Vec3::ZERO)),
+    ];
+    for (index, (label, request)) in moves.into_iter().enumerate() {
+        if ui.button(cell(640.0, index, 3), label) {
+            requests.write_batch([request, Request::Panel]);
+        }
+    }
+    if ui.button(cell(720.0, 0, 3), "Move panel aside") {
+        panel.move_to = Some(Placement::Aside);
+    }
+    let shown = &mut gizmos.config_mut::<SoundGizmos>().0.enabled;
+    *shown ^= ui.choice(cell(720.0, 1, 3), "Sound gizmos", *shown);
+    if ui.button(cell(720.0, 2, 3), "Quit") {
+        exit.write(AppExit::Success);
+    }
+}
+
+pub fn hide_gizmos(mut gizmos: ResMut<GizmoConfigStore>) {
+    gizmos.config_mut::<SoundGizmos>().0.enabled = false;
+}

@@ -1,0 +1,93 @@
+//! Wind chimes, synthesised while the game runs and pushed to a live source, as voice chat would be.
+
+use std::{collections::VecDeque, f32::consts::TAU};
+
+use bevy::prelude::*;
+use bevy_interaural::prelude::*;
+use fastrand::Rng;
+
+const SAMPLE_RATE: u32 = 24_000;
+/// Long enough to ride out a slow frame.
+const QUEUED_SAMPLES: usize = SAMPLE_RATE as usize;
+const BLOCK: usize = 480;
+/// A pentatonic scale on D, to agree with the harp and the bowl.
+const TUBES_HZ: [f32; 5] = [1174.7, 1318.5, 1480.0, 1760.0, 1975.5];
+/// The first modes of a free bar: frequency ratio, amplitude and decay in seconds.
+const MODES: [(f32, f32, f32); 2] = [(1.0, 0.12, 0.7), (2.756, 0.04, 0.25)];
+
+#[derive(Component)]
+pub struct Chimes {
+    writer: LiveWriter,
+    /// Each mode of each tube is a phasor, which turns and shrinks by a fixed step every sample.
+    phasors: [[(Vec2, Vec2); MODES.len()]; TUBES_HZ.len()],
+    samples_to_next_strike: usize,
+    random: Rng,
+    /// The RMS amplitude of each block that waits to be played, the soonest first.
+    levels: VecDeque<f32>,
+}
+
+pub fn source() -> (SoundSource, Chimes) {
+    let (source, writer) =
+        SoundSource::live(SAMPLE_RATE, 0.2).expect("the rate and buffer are in range");
+    let rate = SAMPLE_RATE as f32;
+    let step = |hertz: f32, decay: f32| {
+        Vec2::from_angle(TAU * hertz / rate) * (-1.0 / (decay * rate)).exp()
+    };
+    let phasors = TUBES_HZ
+        .map(|hertz| MODES.map(|(ratio, _, decay)| (Vec2::ZERO, step(hertz * ratio, decay))));
+    (
+        source,
+        Chimes {
+            writer,
+            phasors,
+            samples_to_next_strike: 0,
+            random: Rng::with_seed(5),
+            levels: VecDeque::new(),
+        },
+    )
+}
+
+impl Chimes {
+    /// What `SoundProgress::level` is for a file.
+    pub fn level(&self) -> f32 {
+        self.levels.front().copied().unwrap_or(0.0)
+    }
+
+    fn next_sample(&mut self) -> f32 {
+        if self.samples_to_next_strike == 0 {
+            // Mostly short waits with a few long ones, as gusts give.
+            self.samples_to_next_strike =
+                ((0.12 + 3.0 * self.random.f32().powi(3)) * SAMPLE_RATE as f32) as usize;
+            let (tube, force) =
+                (self.random.usize(..TUBES_HZ.len()), 0.4 + 0.6 * self.random.f32());
+            for ((phasor, _), (_, amplitude, _)) in self.phasors[tube].iter_mut().zip(MODES) {
+                phasor.x += force * amplitude;
+            }
+        }
+        self.samples_to_next_strike -= 1;
+        let mut sample = 0.0;
+        for (phasor, step) in self.phasors.as_flattened_mut() {
+            // A mode that has died away is left at rest, before it reaches the slow subnormal numbers.
+            if phasor.length_squared() > 1e-12 {
+                *phasor = step.rotate(*phasor);
+                sample += phasor.y;
+            }
+        }
+        sample
+    }
+}
+
+pub fn ring(mut all_chimes: Query<&mut Chimes>) {
+    for mut chimes in &mut all_chimes {
+        let queued = chimes.writer.queued();
+        let played = chimes.levels.len().saturating_sub(queued.div_ceil(BLOCK));
+        chimes.levels.drain(..played);
+        for _ in 0..QUEUED_SAMPLES.saturating_sub(queued) / BLOCK {
+            let block: [f32; BLOCK] = std::array::from_fn(|_| chimes.next_sample());
+            let power = block.iter().map(|sample| sample * sample).sum::<f32>() / BLOCK as f32;
+            chimes.levels.push_back(power.sqrt());
+            // The queue holds two seconds, so all of it fits.
+            _ = chimes.writer.push(&block);
+        }
+    }
+}

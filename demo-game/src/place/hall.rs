@@ -1,0 +1,145 @@
+//! The stone hall: one mesh that is both seen and blocks sound, round a reverberant room.
+
+use bevy::{
+    math::{
+        Vec3A,
+        bounding::{Aabb3d, BoundingVolume, RayCast3d},
+        vec3,
+    },
+    prelude::*,
+};
+use bevy_interaural::prelude::*;
+
+use super::props::STONE;
+use crate::graphics::{
+    Studio,
+    canvas::{Canvas, TEXT},
+    model::{Model, glowing, matt},
+};
+
+/// The air inside.
+pub const HALL: Aabb3d =
+    Aabb3d { min: Vec3A::new(4.0, 0.0, -16.0), max: Vec3A::new(12.0, 4.2, -7.0) };
+/// The middle of the threshold.
+pub const DOORWAY: Vec3 = Vec3::new(6.4, 0.0, HALL.max.to_array()[2]);
+const DOOR_HALF_WIDTH: f32 = 0.9;
+const DOOR_HEIGHT: f32 = 2.7;
+const THICKNESS: f32 = 0.3;
+
+fn walls() -> [Aabb3d; 7] {
+    let (inner, outer) = (HALL, HALL.grow(vec3(THICKNESS, 0.0, THICKNESS)));
+    let span = |min: Vec3A, max: Vec3A| Aabb3d { min, max };
+    let (door_left, door_right) = (DOORWAY.x - DOOR_HALF_WIDTH, DOORWAY.x + DOOR_HALF_WIDTH);
+    [
+        span(outer.min, outer.max.with_x(inner.min.x)),
+        span(outer.min.with_x(inner.max.x), outer.max),
+        span(inner.min.with_z(outer.min.z), inner.max.with_z(inner.min.z)),
+        span(inner.min.with_z(inner.max.z), outer.max.with_x(door_left)),
+        span(Vec3A::new(door_right, 0.0, inner.max.z), outer.max.with_x(inner.max.x)),
+        span(Vec3A::new(door_left, DOOR_HEIGHT, inner.max.z), outer.max.with_x(door_right)),
+        span(outer.min.with_y(outer.max.y) - 0.3 * Vec3A::new(1.0, 0.0, 1.0), outer.max + 0.3),
+    ]
+}
+
+/// Whether a wall, with a little room to spare, lies between two points.
+pub fn wall_in_the_way(from: Vec3, to: Vec3) -> bool {
+    let Ok((direction, length)) = Dir3::new_and_length(to - from) else { return false };
+    let ray = RayCast3d::new(from, direction, length);
+    // A ray that starts in a wall is let out, or a player who leaned into one would be stuck.
+    walls().iter().any(|wall| {
+        ray.aabb_intersection_at(&wall.grow(Vec3::splat(0.15))).is_some_and(|at| at > 0.0)
+    })
+}
+
+pub fn spawn(mut commands: Commands, mut studio: Studio) {
+    let (centre, size) = (Vec3::from(HALL.center()), Vec3::from(HALL.max - HALL.min));
+    commands.spawn((
+        Name::new("Hall"),
+        SoundRoom::new(size).with_decay([2.0, 1.7, 1.0]),
+        Transform::from_translation(centre),
+    ));
+
+    let mut shell = Model::default();
+    for wall in walls() {
+        shell.block(wall.center().into(), (wall.max - wall.min).into(), matt(0xd9bf9c));
+    }
+    commands.spawn((
+        Name::new("Hall walls"),
+        studio.solid(shell),
+        Occluder::new([0.3, 0.08, 0.02]),
+    ));
+    commands.spawn(studio.solid(trimmings(centre, size)));
+    commands.spawn((
+        studio.flat(&Canvas::sign("STONE HALL", 260.0, TEXT)),
+        Transform::from_translation(DOORWAY + vec3(0.0, DOOR_HEIGHT + 0.7, THICKNESS + 0.03)),
+    ));
+}
+
+fn trimmings(centre: Vec3, size: Vec3) -> Model {
+    let mut model = Model::default();
+    let floor = centre.with_y(0.0);
+
+    let [left, right, ridge] =
+        [vec3(-4.8, 4.5, 0.0), vec3(4.8, 4.5, 0.0), vec3(0.0, 6.3, 0.0)].map(|at| floor + at);
+    let end = Vec3::Z * (size.z / 2.0 + 0.5);
+    model.triangle([left + end, right + end, ridge + end], [matt(0xc9a57c); 3]);
+    model.triangle([right - end, left - end, ridge - end], [matt(0xc9a57c); 3]);
+    for (eave, tilt) in [(left, 0.359), (right, -0.359)] {
+        let pose = Transform::from_translation(eave.midpoint(ridge))
+            .with_rotation(Quat::from_rotation_z(tilt));
+        model.add(Cuboid::new(5.3, 0.16, size.z + 1.6), pose, matt(0xb4533c));
+    }
+    for side in [-1.0, 1.0] {
+        let jamb =
+            DOORWAY + vec3(side * (DOOR_HALF_WIDTH + 0.12), DOOR_HEIGHT / 2.0, THICKNESS / 2.0);
+        model.block(jamb, vec3(0.3, DOOR_HEIGHT, THICKNESS + 0.2), matt(0xf0e6d2));
+    }
+    model.block(
+        DOORWAY + vec3(0.0, DOOR_HEIGHT + 0.12, THICKNESS / 2.0),
+        vec3(2.7, 0.3, THICKNESS + 0.3),
+        matt(0xf0e6d2),
+    );
+
+    // The sun casts no shadows, so a lining gives the inside its lamplight.
+    let lining = Cuboid::from_size(size - 0.04).mesh().build();
+    let lamplit = |corner: Vec3| matt(0xc98f5a).shining(0.95).shaded(0.6 - 0.11 * corner.y);
+    for triangle in lining
+        .triangles()
+        .into_iter()
+        .flatten()
+        .filter(|face| face.normal().is_ok_and(|out| out.z < 0.5 && out.y > -0.5))
+    {
+        let corners = triangle.reversed().vertices.map(|corner| centre + corner);
+        model.triangle(corners, corners.map(lamplit));
+    }
+    for (x, z) in (0..8).flat_map(|x| (0..9).map(move |z| (x, z))) {
+        let tile = Vec3::from(HALL.min) + vec3(x as f32 + 0.5, 0.03, z as f32 + 0.5);
+        model.patch(
+            Rectangle::new(1.0, 1.0),
+            tile,
+            matt(if (x + z) % 2 == 0 { 0x8f6a4c } else { 0x6b4a38 }).shining(0.8),
+        );
+    }
+    for (x, z) in [-3.3, 3.3].into_iter().flat_map(|x| [-3.4, -0.6, 2.2].map(|z| (x, z))) {
+        model.post(floor + vec3(x, 0.0, z), size.y, [0.26, 0.2], 8, matt(STONE).shaded(0.6));
+        model.ball(
+            floor + vec3(0.88 * x, 2.4, z),
+            Vec3::splat(0.13),
+            glowing(Color::srgb(1.0, 0.88, 0.6)),
+        );
+    }
+    model
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_doorway_is_the_only_way_in() {
+        let through = |x: f32| wall_in_the_way(vec3(x, 1.6, -4.0), vec3(x, 1.6, -10.0));
+        assert!(!through(DOORWAY.x));
+        assert!(through(DOORWAY.x + 2.0));
+        assert!(wall_in_the_way(vec3(0.0, 1.6, -10.0), vec3(8.0, 1.6, -10.0)));
+    }
+}

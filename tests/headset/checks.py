@@ -1,0 +1,263 @@
+"""One visit to the demo, in order. Each check starts where the one before it left off."""
+
+import csv
+import sys
+import time
+import tomllib
+
+import numpy as np
+
+from desktop import Desktop
+from machine import PROJECT, Machine
+from player import HEAD_POSITION, Player
+from recording import Recording
+
+BROKEN_SOFA = b"This is not a SOFA file."
+RENDERERS = ["bilateral:3", "fitted:16", "hos:5", "ambisonics:3", "mixed:3/1", "dual-mode", "direct"]
+CONDITIONS = {"Hidden reference", "Anchor", "Bilateral order 1", "Bilateral order 2"} | {f"MagLS order {n}" for n in (1, 2, 3)}
+CHECKS = []
+
+
+def check(function):
+    CHECKS.append(function)
+    return function
+
+
+def assert_side(sound, side):
+    """A sphere the size of a head delays a source 45 degrees off by 380 us, or about 530 us at these low partials."""
+    lead, louder = sound.left_leads_us(), sound.left_louder_db()
+    found = f"the left ear leads by {lead:.0f} us and is {louder:.1f} dB louder"
+    assert sound.level_db() > -60, "there is no sound"
+    if side == "middle":
+        assert abs(lead) < 80 and abs(louder) < 2, f"expected the middle, but {found}"
+    else:
+        sign = {"left": 1, "right": -1}[side]
+        assert sign * lead > 200 and sign * louder > 2, f"expected the {side}, but {found}"
+    return f"{side} {lead:+.0f} us {louder:+.1f} dB"
+
+
+@check
+def a_broken_sofa_file_is_reported_and_the_demo_plays_on(player, recording, data):
+    player.wait_until("a notice", lambda report: any("broken.sofa" in notice for notice in report["notices"]))
+    player.click("OK")
+    assert player.report["notices"] == [], player.report["notices"]
+    assert (data / "heads/broken.sofa").read_bytes() == BROKEN_SOFA
+    player.machine.wait_until("the place's sound", lambda: recording.listen().level_db() > -50)
+
+
+@check
+def turning_the_head_moves_the_bowl_to_the_other_ear(player, recording, _):
+    player.click("Bowl")
+    heard = []
+    # The bowl stands 45 degrees to the right of the start.
+    for yaw, side in [(-90, "left"), (-45, "middle"), (0, "right")]:
+        player.look(yaw)
+        heard.append(assert_side(recording.listen(), side))
+    return ", ".join(heard)
+
+
+def switch(player, recording, act, undo, renderer):
+    """Returns a switch's click, its dip, and how much it changed the sound, in decibels."""
+    # A busy machine can starve the null sink. A fault of the renderer comes back on every try.
+    for tries_left in (2, 1, 0):
+        before = recording.listen()
+        start = recording.now()
+        act()
+        player.wait_for_renderer(renderer)
+        after = recording.listen()
+        during = recording.between(start, recording.now())
+        click, dip, change = during.click_db(), during.dip_db(), after.difference_db(before)
+        if click < -50 and dip < 4 and change > 0.1:
+            assert_side(after, "right")
+            return click, dip, change
+        fault = f"to {renderer}: a click of {click:.0f} dB, a dip of {dip:.1f} dB, a change of {change:.2f} dB"
+        assert tries_left, fault
+        print(f"  trying again {fault}")
+        undo()
+
+
+def describe(switches):
+    clicks, dips, changes = np.transpose(switches)
+    return f"worst click {clicks.max():.0f} dB, worst dip {dips.max():.1f} dB, least change {changes.min():.2f} dB"
+
+
+@check
+def the_a_button_swaps_renderers_cleanly(player, recording, _):
+    def swap():
+        player.press("A")
+
+    return describe([switch(player, recording, swap, swap, renderer) for renderer in ["hos:5", "bilateral:3"]])
+
+
+@check
+def the_panel_switches_through_every_renderer_cleanly(player, recording, _):
+    def choose(renderer):
+        return lambda: player.click(renderer.split(":")[0])
+
+    steady = recording.listen().difference_db(recording.listen())
+    switches = [switch(player, recording, choose(new), choose(old), new) for old, new in zip(RENDERERS, RENDERERS[1:])]
+    player.press("stick")
+    player.wait_for_renderer("bilateral:3")
+    return f"{describe(switches)} ({steady:.2f} dB with no switch)"
+
+
+@check
+def a_snap_turn_turns_the_world(player, recording, _):
+    player.snap_turn("right")
+    heard = assert_side(recording.listen(), "middle")
+    player.snap_turn("left")
+    return heard
+
+
+@check
+def recentring_puts_the_start_ahead_again(player, recording, _):
+    player.look(-90)
+    heard = [assert_side(recording.listen(), "left")]
+    for yaw in (-90, 0):
+        player.look(yaw)
+        player.machine.recentre()
+        player.wait_until("the world to turn", lambda report: abs(report["yaw_in_world_deg"]) < 1)
+        heard.append(assert_side(recording.listen(), "right"))
+    return ", ".join(heard)
+
+
+@check
+def real_loudspeakers_stay_in_the_room(player, recording, data):
+    player.click("Output", "Real speakers", "Layout >", "Layout >", "Listen", "nearest")
+    player.wait_for_renderer("nearest")
+    saved = tomllib.loads((data / "settings.toml").read_text())
+    assert (saved["version"], saved["output"], saved["layout"]) == (1, "loudspeakers", "5.1"), saved
+
+    def assert_only(channel, after):
+        sound = recording.listen()
+        loudest, second = np.sort(sound.levels_db())[:-3:-1]
+        assert sound.loudest_channel() == channel and loudest > max(second + 20, -60), f"after {after}: {sound.levels_db().round()}"
+
+    assert_only("front-right", "the change to loudspeakers")
+    player.look(-90)
+    assert_only("front-right", "a turn of the head")
+    player.look(0)
+    # The bowl is at -45 degrees in the world. Loudspeakers that turned with the world would keep it front right.
+    for side, channel in [("right", "front-center"), ("right", "front-left"), ("left", "front-center"), ("left", "front-right")]:
+        player.snap_turn(side)
+        assert_only(channel, f"a snap turn to the {side}")
+    player.click("Output", "Headphones")
+    player.wait_for_renderer("bilateral:3")
+
+
+@check
+def teleporting_past_the_bowl_puts_it_on_the_other_side(player, recording, _):
+    before = recording.listen()
+    player.click_at([3.6, 0, -2.4])
+    assert np.allclose(player.report["head_in_world"], [3.6, 1.6, -2.4], atol=0.1), player.report["head_in_world"]
+    after = recording.listen()
+    # From 3.4 m to 1.3 m is 8 dB.
+    gain = after.level_db() - before.level_db()
+    assert 5 < gain < 12, f"the bowl became {gain:.1f} dB louder"
+    return f"{assert_side(after, 'left')}, {gain:+.1f} dB"
+
+
+@check
+def a_blind_page_is_heard_and_saved(player, recording, data):
+    player.press("B")
+    player.click("Compare", "Start Bilateral")
+    player.place_of("Reference")
+    path = data / "results/mushra-bilateral.csv"
+    heard, given = {}, {}
+    for slider, score in zip("ABCDEFG", [10, 95, 40, 70, 25, 85, 55]):
+        # The track ends 20 mm inside the widget's 460.
+        player.click(f"Slider {slider}", down=(440 - 4.2 * score) / 460)
+        given[slider] = score
+        rows = list(csv.DictReader(path.read_text().splitlines()))
+        assert [row["slider"] for row in rows] == list(given), "an answer was not saved as it was given"
+        assert abs(float(rows[-1]["score"]) - score) <= 1, rows[-1]
+        player.wait_frames(3)
+        player.wait_until("the next version", lambda report: not report["switching"])
+        heard[rows[-1]["condition"]] = recording.listen(seconds=1.5)
+    assert set(heard) == CONDITIONS, set(heard)
+    for name, sound in heard.items():
+        left, right = sound.levels_db()[:2]
+        assert right > max(left + 1, -60), f"{name} should come from 30 degrees to the right: {left:.1f} dB, {right:.1f} dB"
+    treble = {name: sound.share_above_db(7000) for name, sound in heard.items()}
+    assert min(treble, key=treble.get) == "Anchor", f"the row called Anchor is not the low-passed sound: {treble}"
+
+    player.click("Next page", "Stop", "Close", "Start Bilateral", "Stop")
+    assert list(csv.DictReader(path.read_text().splitlines())) == rows, "a second test changed the first one's file"
+    assert path.with_name("mushra-bilateral-2.csv").exists()
+
+
+@check
+def a_round_of_the_game_is_scored(player, recording, data):
+    player.click("Find", "Play")
+    hidden = np.array(player.wait_until("the hidden sound", lambda report: report["sources"].get("Hidden")))
+    assert recording.listen(seconds=1.2).level_db() > -60, "the hidden sound is silent"
+    player.click_at(hidden)
+    (row,) = csv.DictReader((data / "results/find.csv").read_text().splitlines())
+    assert float(row["error_deg"]) < 2 and row["front_back_confusion"] == "0", row
+    assert abs(np.linalg.norm(hidden - HEAD_POSITION) - 3) < 0.1
+    player.click("Stop")
+
+
+@check
+def the_best_rated_head_is_kept(player, _, data):
+    player.click("Head", "Rate the heads")
+    for button in ["Next head", "Keep the best"]:
+        player.click("Front-back")
+        # The order is shuffled, and only the saved row says which head this is.
+        name = list(csv.DictReader((data / "results/heads.csv").read_text().splitlines()))[-1]["head"]
+        player.click("Up-down", across=0.9 if name == "good.sofa" else 0.1)
+        player.click(button)
+    assert tomllib.loads((data / "settings.toml").read_text())["head"] == "good.sofa"
+
+
+@check
+def nothing_else_went_wrong(player, *_):
+    assert player.report["notices"] == [], player.report["notices"]
+    # Monado refuses a binding that a controller does not have, and that is logged.
+    errors = [line for line in player.machine.log("demo").splitlines() if " ERROR " in line or "XR_ERROR" in line]
+    assert not errors, errors
+    return f"{player.report['dropouts']} dropouts"
+
+
+@check
+def with_no_runtime_and_broken_settings_it_runs_on_the_desktop(player, recording, data):
+    machine, broken = player.machine, "volume_db = loud\n"
+    machine.stop("demo")
+    machine.stop("monado")
+    (data / "settings.toml").write_text(broken)
+    desktop = Desktop(machine, "--low-graphics")
+    assert len([line for line in machine.log("demo").splitlines() if line.startswith("No headset")]) == 1
+    assert "settings.toml" in desktop.report["notices"][0], desktop.report["notices"]
+    desktop.click("Bowl")
+    desktop.do("key", "Tab")
+    desktop.wait_for_renderer("hos:5")
+    heard = [assert_side(recording.listen(), "right")]
+    for _ in range(2):
+        desktop.do("key", "e")
+    heard.append(assert_side(recording.listen(), "left"))
+    assert (data / "settings.toml").read_text() == broken
+    return ", ".join(heard)
+
+
+def main(root, program):
+    with Machine(root, program) as machine:
+        data = machine.folder / "data"
+        (data / "heads").mkdir(parents=True)
+        (data / "heads/broken.sofa").write_bytes(BROKEN_SOFA)
+        (data / "heads/good.sofa").symlink_to(PROJECT / "spatializer/data/MIT_KEMAR_normal_pinna.sofa")
+        recording = Recording(machine)
+        machine.start_monado(XRT_COMPOSITOR_NULL="1")
+        player = Player(machine, "--low-graphics")
+        for passed, function in enumerate(CHECKS):
+            started, name = time.monotonic(), function.__name__.replace("_", " ")
+            try:
+                figures = function(player, recording, data)
+            except Exception:
+                print(f"FAILED {name}\n{passed} passed, 1 failed, {len(CHECKS) - passed - 1} skipped")
+                raise
+            print(f"ok {name} ({time.monotonic() - started:.0f} s){f': {figures}' if figures else ''}")
+    print(f"{len(CHECKS)} passed, 0 failed")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,63 @@
+"""Takes screenshots of both eyes and of each page on the desktop, for a person to look at. Asserts nothing."""
+
+import sys
+from pathlib import Path
+
+from desktop import Desktop
+from machine import Machine
+from player import Player
+
+SCREEN = (1280, 720)
+
+
+def photograph(onlooker, path):
+    onlooker.wait_frames(4)
+    onlooker.machine.run("import", "-window", "root", "-strip", path)
+    print(path)
+
+
+def on_the_desktop(machine, folder):
+    desktop = Desktop(machine)
+    # Shaders compile in the background.
+    desktop.wait_frames(40)
+    photograph(desktop, folder / "desktop.png")
+    for name, widgets in [("output", ["Output", "Virtual speakers", "Layout >", "Layout >"]), ("help", ["Headphones", "Help"])]:
+        desktop.click(*widgets)
+        photograph(desktop, folder / f"{name}.png")
+    desktop.click("Head", "Rate the heads", "Front-back")
+    photograph(desktop, folder / "head.png")
+    desktop.click("Stop", "Listen")
+    desktop.click_at([4.6, 0, -5.2])
+    desktop.click_at([2.4, 0, -3.6])
+    photograph(desktop, folder / "hall.png")
+    machine.stop("demo")
+
+
+def in_the_headset(machine, folder):
+    (machine.folder / "data/settings.toml").write_text("volume_db = loud\n")
+    machine.start_monado(XRT_COMPOSITOR_FORCE_XCB="1", XRT_COMPOSITOR_SCALE_PERCENTAGE="100")
+    player = Player(machine)
+    machine.run("xdotool", "search", "--name", "Monado", "windowraise", "windowmove", 0, 0, "windowsize", *SCREEN)
+    player.wait_frames(20)
+    photograph(player, folder / "eyes-notice.png")
+    player.click("OK")
+    player.click("fitted")
+    photograph(player, folder / "eyes.png")
+    player.click("Compare")
+    player.click("Start Dynamic HOS")
+    player.look(0, -15)
+    for slider, down in zip("ABC", [0.3, 0.7, 0.5]):
+        player.click(f"Slider {slider}", down=down)
+    photograph(player, folder / "eyes-blind.png")
+
+
+def main(root, program, folder):
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    with Machine(root, program, SCREEN) as machine:
+        on_the_desktop(machine, folder)
+        in_the_headset(machine, folder)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
