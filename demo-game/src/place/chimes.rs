@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, f32::consts::TAU};
 
-use bevy::prelude::*;
+use bevy::{platform::cell::SyncCell, prelude::*};
 use bevy_interaural::prelude::*;
 use fastrand::Rng;
 
@@ -17,7 +17,7 @@ const MODES: [(f32, f32, f32); 2] = [(1.0, 0.12, 0.7), (2.756, 0.04, 0.25)];
 
 #[derive(Component)]
 pub struct Chimes {
-    writer: LiveWriter,
+    writer: SyncCell<LiveWriter>,
     /// Each mode of each tube is a phasor, which turns and shrinks by a fixed step every sample.
     phasors: [[(Vec2, Vec2); MODES.len()]; TUBES_HZ.len()],
     samples_to_next_strike: usize,
@@ -38,7 +38,7 @@ pub fn source() -> (SoundSource, Chimes) {
     (
         source,
         Chimes {
-            writer,
+            writer: SyncCell::new(writer),
             phasors,
             samples_to_next_strike: 0,
             random: Rng::with_seed(5),
@@ -79,7 +79,7 @@ impl Chimes {
 
 pub fn ring(mut all_chimes: Query<&mut Chimes>) {
     for mut chimes in &mut all_chimes {
-        let queued = chimes.writer.queued();
+        let queued = chimes.writer.get().queued();
         let played = chimes.levels.len().saturating_sub(queued.div_ceil(BLOCK));
         chimes.levels.drain(..played);
         for _ in 0..QUEUED_SAMPLES.saturating_sub(queued) / BLOCK {
@@ -87,7 +87,7 @@ pub fn ring(mut all_chimes: Query<&mut Chimes>) {
             let power = block.iter().map(|sample| sample * sample).sum::<f32>() / BLOCK as f32;
             chimes.levels.push_back(power.sqrt());
             // The queue holds two seconds, so all of it fits.
-            _ = chimes.writer.push(&block);
+            _ = chimes.writer.get().push(&block);
         }
     }
 }
