@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use interaural::glam::Vec3;
-use realfft::{RealFftPlanner, num_complex::Complex64};
+use realfft::RealFftPlanner;
+use realfft::num_complex::{Complex32, Complex64};
 
 use super::rig::RATE;
 
@@ -53,8 +54,7 @@ pub fn at_frequency(samples: &[f32], hertz: f32) -> Complex64 {
         .sum()
 }
 
-pub fn spectrum(samples: impl Iterator<Item = f64>) -> Vec<Complex64> {
-    let mut samples: Vec<_> = samples.collect();
+fn spectrum(mut samples: Vec<f32>) -> Vec<Complex32> {
     let forward = RealFftPlanner::new().plan_fft_forward(samples.len());
     let mut bins = forward.make_output_vec();
     forward.process(&mut samples, &mut bins).unwrap();
@@ -64,12 +64,12 @@ pub fn spectrum(samples: impl Iterator<Item = f64>) -> Vec<Complex64> {
 /// The share of energy that lies further than `within` from a tone, under a Hann window.
 pub fn stray_db(samples: &[f32], hertz: f64, within: f64) -> f32 {
     let count = samples.len() as f64;
-    let hann = |n: u32| 1.0 - (TAU * f64::from(n) / count).cos();
-    let bins = spectrum(samples.iter().zip(0..).map(|(&x, n)| f64::from(x) * hann(n)));
+    let hann = |n: u32| (1.0 - (TAU * f64::from(n) / count).cos()) as f32;
+    let bins = spectrum(samples.iter().zip(0..).map(|(x, n)| x * hann(n)).collect());
     let is_stray = |bin: u32| (f64::from(bin) * RATE as f64 / count - hertz).abs() > within;
-    let stray: f64 =
+    let stray: f32 =
         bins.iter().zip(0..).filter(|(_, n)| is_stray(*n)).map(|(x, _)| x.norm_sqr()).sum();
-    10.0 * (stray / bins.iter().map(Complex64::norm_sqr).sum::<f64>()).log10() as f32
+    10.0 * (stray / bins.iter().map(Complex32::norm_sqr).sum::<f32>()).log10()
 }
 
 /// A tone's frequency, from its upward crossings of zero.
@@ -92,16 +92,16 @@ pub const CLICK: f32 = 1e-3;
 
 /// An octave round this frequency, with no shift in time. The signal should end in silence.
 pub fn octave(samples: &[f32], hertz: f64) -> Vec<f32> {
-    let mut bins = spectrum(samples.iter().map(|&x| x.into()));
+    let mut bins = spectrum(samples.to_vec());
     for (bin, n) in bins.iter_mut().zip(0..) {
         let octaves = (f64::from(n) * RATE as f64 / samples.len() as f64 / hertz).log2().abs();
-        *bin *=
-            if octaves < 0.7 { (TAU * octaves / 2.8).cos() / samples.len() as f64 } else { 0.0 };
+        let gain = if octaves < 0.7 { (TAU * octaves / 2.8).cos() } else { 0.0 };
+        *bin *= gain as f32 / samples.len() as f32;
     }
     let inverse = RealFftPlanner::new().plan_fft_inverse(samples.len());
     let mut band = inverse.make_output_vec();
     inverse.process(&mut bins, &mut band).unwrap();
-    band.into_iter().map(|x| x as f32).collect()
+    band
 }
 
 /// Seconds to fall by 60 dB, from the backward integral's fall between −5 and −25 dB.
