@@ -90,10 +90,7 @@ fn draw_sources(
     for (entity, source, voice, size, occlusion, attenuation, directivity) in &sources {
         let Some(pose) = poses.in_world(entity).filter(|_| !source.is_bed()) else { continue };
         if shown.sources {
-            let heard = voice
-                .id()
-                .and_then(|id| audio.spatializer().state(id))
-                .is_some_and(|state| !state.is_virtual);
+            let heard = voice.is_heard(audio.spatializer());
             let blocked = occlusion.map_or(0.0, |occlusion| occlusion.amount);
             let colour = if heard { HEARD.mix(&BLOCKED, blocked) } else { UNHEARD };
             gizmos.sphere(pose, size.map_or(0.0, |size| size.0).max(0.1 * metre), colour);

@@ -111,6 +111,11 @@ pub mod prelude {
     };
 }
 
+/// Compiles the code in the README, which packaging moves.
+#[cfg(doctest)]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;
+
 /// Compiles the code in the manual.
 #[cfg(all(doctest, feature = "occluders", feature = "gizmos"))]
 mod manual {

@@ -11,7 +11,7 @@ use interaural::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{BedAsset, HrtfAsset, LayoutAsset};
+use super::{BedAsset, EncodedSound, HrtfAsset, LayoutAsset};
 
 /// The most samples that a sound may hold, as 32-bit floats.
 const MAX_SOUND_BYTES: u64 = 4 * MAX_SAMPLES;
@@ -118,6 +118,26 @@ impl AssetLoader for BedLoader {
 
     fn extensions(&self) -> &[&str] {
         &["amb", "AMB"]
+    }
+}
+
+/// Claims no extension, and so gets only the files that are asked for by type.
+#[derive(TypePath)]
+pub(super) struct EncodedSoundLoader;
+
+impl AssetLoader for EncodedSoundLoader {
+    type Asset = EncodedSound;
+    type Settings = ();
+    type Error = Error;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        _: &(),
+        context: &mut LoadContext<'_>,
+    ) -> Result<EncodedSound> {
+        let (_, bytes) = read(reader, context, MAX_SOUND_BYTES).await?;
+        Ok(EncodedSound(bytes.into()))
     }
 }
 

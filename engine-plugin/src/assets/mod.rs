@@ -2,7 +2,7 @@
 
 mod loaders;
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use bevy_app::App;
 use bevy_asset::{
@@ -16,7 +16,7 @@ use bevy_reflect::TypePath;
 use interaural::{Bed, Error, Hrtf, Layout};
 
 pub use self::loaders::BedLoaderSettings;
-use self::loaders::{BedLoader, HrtfLoader, LayoutLoader, SoundLoader};
+use self::loaders::{BedLoader, EncodedSoundLoader, HrtfLoader, LayoutLoader, SoundLoader};
 
 /// A head, loaded from a SOFA file, for [`InterauralSettings::hrtf`](crate::InterauralSettings::hrtf).
 #[derive(Asset, TypePath, Clone, Debug)]
@@ -38,6 +38,10 @@ pub struct LayoutAsset(pub Layout);
 #[derive(Asset, TypePath, Clone, Debug)]
 pub struct BedAsset(pub Bed);
 
+/// A sound file as it is stored, for a stream that has no file on a disk to read.
+#[derive(Asset, TypePath)]
+pub(crate) struct EncodedSound(pub Arc<[u8]>);
+
 /// The folder that the paths of streams start from.
 #[derive(Resource)]
 pub(crate) struct AssetFolder(pub PathBuf);
@@ -53,6 +57,8 @@ pub(crate) fn plugin(app: &mut App) {
         .init_asset::<HrtfAsset>()
         .init_asset::<LayoutAsset>()
         .init_asset::<BedAsset>()
+        .init_asset::<EncodedSound>()
+        .register_asset_loader(EncodedSoundLoader)
         .register_asset_loader(HrtfLoader)
         .register_asset_loader(LayoutLoader)
         .register_asset_loader(BedLoader);

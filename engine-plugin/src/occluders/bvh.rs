@@ -56,6 +56,10 @@ impl Bounds {
         })
     }
 
+    pub fn grown(self, margin: f32) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
     pub fn touches(&self, segment: &Segment) -> bool {
         let to_min = (self.min - segment.start) * segment.inverse_span;
         let to_max = (self.max - segment.start) * segment.inverse_span;

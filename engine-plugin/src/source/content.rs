@@ -2,23 +2,28 @@
 
 use std::{
     fmt,
-    path::PathBuf,
+    path::{Path, PathBuf},
     sync::{Arc, Mutex, PoisonError},
 };
 
-use bevy_asset::prelude::*;
+use bevy_asset::{AssetPath, prelude::*};
 use bevy_ecs::{prelude::*, system::SystemParam};
 use bevy_kira_audio::AudioSource;
 use bevy_reflect::prelude::*;
 use interaural::{
     Clip, Error, Sound, Start,
+    files::SoundFile,
     kira::sound::{SoundData, static_sound::StaticSoundSettings},
 };
 
-use super::{SoundMode, SoundSource, clips::Clips, stream::Stream};
+use super::{
+    SoundMode, SoundSource,
+    clips::Clips,
+    stream::{Stream, StreamFile},
+};
 use crate::{
     BedAsset,
-    assets::{AssetFolder, Availability, availability, name_of},
+    assets::{AssetFolder, Availability, EncodedSound, availability, name_of},
     audio::Driver,
     buses::SMOOTHING_SECONDS,
 };
@@ -69,7 +74,9 @@ pub(super) enum Kept {
     #[default]
     Nothing,
     Clip(Clip),
-    Stream(Stream),
+    Stream(Box<Stream>),
+    /// A stream that has not started, since its bytes are on their way.
+    Awaited(Handle<EncodedSound>),
 }
 
 #[derive(SystemParam)]
@@ -77,6 +84,7 @@ pub(crate) struct Library<'w> {
     server: Res<'w, AssetServer>,
     sounds: Res<'w, Assets<AudioSource>>,
     beds: Res<'w, Assets<BedAsset>>,
+    encoded: Res<'w, Assets<EncodedSound>>,
     folder: Res<'w, AssetFolder>,
     driver: Res<'w, Driver>,
     pub(super) clips: ResMut<'w, Clips>,
@@ -88,6 +96,7 @@ impl Library<'_> {
         &mut self,
         source: &SoundSource,
         start: &mut Start,
+        kept: &mut Kept,
     ) -> Availability<(Sound, Kept)> {
         let from_clip = |clip: Clip| (Sound::from(&clip), Kept::Clip(clip));
         let is_offline = matches!(*self.driver, Driver::Offline { .. });
@@ -113,24 +122,44 @@ impl Library<'_> {
             }
             Content::Bed(handle) => availability(handle, &self.beds, &self.server)
                 .map(|bed| (Sound::from(&bed.0), Kept::Nothing)),
-            // Rendering faster than real time would outrun the thread that reads the file.
-            Content::Stream(path) if is_offline => {
-                Clip::open(self.folder.0.join(path)).map(from_clip).into()
-            }
-            Content::Stream(path) => {
-                let opened = Stream::open(
-                    &self.folder.0.join(path),
-                    source.mode == SoundMode::Loop,
-                    hand_over_offset(start),
-                );
-                opened.map(|(sound, stream)| (sound, Kept::Stream(stream))).into()
-            }
+            Content::Stream(path) => self.find_stream(path, kept).and_then(|file| {
+                // Rendering faster than real time would outrun the thread that reads the file.
+                if is_offline {
+                    return file.read_whole().map(from_clip).into();
+                }
+                let opened =
+                    Stream::open(file, source.mode == SoundMode::Loop, hand_over_offset(start));
+                opened.map(|(sound, stream)| (sound, Kept::Stream(Box::new(stream)))).into()
+            }),
             Content::Made(made) => {
                 let sound = made.take().ok_or_else(|| {
                     Error::new("SoundSource", "a live or custom sound plays only once")
                 });
                 sound.map(|sound| (sound, Kept::Nothing)).into()
             }
+        }
+    }
+
+    /// Looks on the disk, and then asks the asset server.
+    fn find_stream(&self, path: &Path, kept: &mut Kept) -> Availability<StreamFile> {
+        let on_disk = self.folder.0.join(path);
+        let asset_path = path.to_str().and_then(|path| AssetPath::try_parse(path).ok());
+        let Some(asset_path) = asset_path.filter(|it| !it.is_unapproved() && !on_disk.exists())
+        else {
+            return Availability::Ready(StreamFile::OnDisk(on_disk));
+        };
+        let has_own_source = asset_path.source().as_str().is_some();
+        let handle = match kept {
+            Kept::Awaited(handle) => handle.clone(),
+            _ => self.server.load(asset_path.into_owned()),
+        };
+        *kept = Kept::Awaited(handle.clone());
+        match availability(&handle, &self.encoded, &self.server) {
+            // The core's message also suggests a file of a like name.
+            Availability::Failed(error) if !has_own_source && self.folder.0.exists() => {
+                Availability::Failed(SoundFile::open(on_disk).err().unwrap_or(error))
+            }
+            other => other.map(|encoded| StreamFile::Packed(handle, encoded.0.clone())),
         }
     }
 }

@@ -103,7 +103,8 @@ impl SoundSource {
 
     /// Plays a long file while reading it. The path is absolute or starts in the asset folder.
     ///
-    /// It must be a real file: one packed into an Android app or another asset source is not.
+    /// A file inside an Android app or another asset source, such as `embedded://`, is held in memory
+    /// as it is stored, and decoded while it plays.
     pub fn stream(path: impl Into<PathBuf>) -> Self {
         Self::of(Content::Stream(path.into()))
     }
@@ -203,6 +204,12 @@ impl SoundSource {
     /// Whether it was made by [`bed`](Self::bed).
     pub fn is_bed(&self) -> bool {
         matches!(self.content, Content::Bed(_))
+    }
+
+    /// Whether it is new or restarted in this frame.
+    #[cfg(feature = "occluders")]
+    pub(crate) fn is_about_to_begin(&self) -> bool {
+        self.requests.begin
     }
 
     /// Jumps to a time in the sound. One that has finished stays so.

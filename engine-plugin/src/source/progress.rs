@@ -8,7 +8,7 @@ use super::{
     content::Kept,
     voice::{State, Voice, Voices},
 };
-use crate::{audio::Audio, report::Reporter};
+use crate::{SoundBus, SoundBuses, audio::Audio, report::Reporter};
 
 /// Why a sound finished.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl SoundProgress {
         self.level
     }
 
-    /// Whether it has started, is not paused, and has not finished.
+    /// Whether it has started and not finished, and neither it nor its bus is paused.
     pub fn is_playing(&self) -> bool {
         self.is_playing
     }
@@ -84,7 +84,8 @@ impl SoundProgress {
 pub(crate) fn report(
     mut voices: ResMut<Voices>,
     mut sources: Query<&mut Voice>,
-    mut followed: Query<(Entity, Option<&SoundSource>, &mut SoundProgress)>,
+    mut followed: Query<(Entity, Option<&SoundSource>, Option<&SoundBus>, &mut SoundProgress)>,
+    buses: Res<SoundBuses>,
     mut audio: ResMut<Audio>,
     mut commands: Commands,
     mut reporter: Reporter,
@@ -102,18 +103,19 @@ pub(crate) fn report(
         }
         finish(entity, &mut voice, reason, &mut commands);
     }
-    for (entity, source, mut progress) in &mut followed {
+    let spatializer = audio.spatializer();
+    let (seconds, all_paused) = (spatializer.audio_seconds(), buses.is_paused(SoundBuses::MASTER));
+    for (entity, source, bus, mut progress) in &mut followed {
         let Some((source, voice)) = source.zip(sources.get(entity).ok()) else {
             progress.set_if_neq(SoundProgress::default());
             continue;
         };
-        let mut now = SoundProgress {
-            is_finished: matches!(voice.state, State::Finished),
-            ..Default::default()
-        };
-        if let Some(state) = voice.id().and_then(|id| audio.spatializer().state(id)) {
-            (now.position, now.is_virtual, now.is_playing) =
-                (state.position_seconds, state.is_virtual, !source.paused);
+        let mut now = SoundProgress { is_finished: voice.is_finished(), ..Default::default() };
+        if let Some(state) = voice.id().and_then(|id| spatializer.state(id)) {
+            let paused =
+                source.paused || all_paused || bus.is_some_and(|bus| buses.is_paused(bus.name()));
+            (now.position, now.is_virtual) = (state.position_seconds, state.is_virtual);
+            now.is_playing = !paused && seconds >= voice.due_seconds;
             match &voice.kept {
                 Kept::Clip(clip) if now.is_playing => now.level = clip.level_at(now.position),
                 Kept::Stream(stream) => now.position = stream.position(),

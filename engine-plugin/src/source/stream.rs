@@ -1,13 +1,16 @@
 //! A long file, read by kira while it plays.
 
 use std::{
-    path::{Path, PathBuf},
+    io::Cursor,
+    panic::{AssertUnwindSafe, catch_unwind},
+    path::PathBuf,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
+use bevy_asset::Handle;
 use interaural::{
-    Error, Result, Sound,
+    Clip, Error, Result, Sound,
     files::SoundFile,
     kira::{
         self, Frame, Tween,
@@ -19,35 +22,75 @@ use interaural::{
     },
 };
 
+use crate::assets::{EncodedSound, name_of};
+
 type SharedHandle = Arc<Mutex<StreamingSoundHandle<FromFileError>>>;
+
+/// Where a stream's bytes are.
+pub(super) enum StreamFile {
+    OnDisk(PathBuf),
+    /// Inside an Android app or another asset source, which only the asset server can read.
+    Packed(Handle<EncodedSound>, Arc<[u8]>),
+}
+
+impl StreamFile {
+    pub fn read_whole(&self) -> Result<Clip> {
+        match self {
+            Self::OnDisk(path) => Clip::open(path),
+            Self::Packed(_, bytes) => Clip::from_bytes(self.name(), bytes),
+        }
+    }
+
+    fn name(&self) -> String {
+        match self {
+            Self::OnDisk(path) => path.display().to_string(),
+            Self::Packed(handle, _) => name_of(handle),
+        }
+    }
+
+    /// The core's reader says best what is wrong with a file.
+    fn check(&self) -> Result<()> {
+        let channels = match self {
+            Self::OnDisk(path) => SoundFile::open(path)?.channels(),
+            Self::Packed(_, bytes) => SoundFile::from_bytes(self.name(), bytes)?.channels(),
+        };
+        if channels > 2 {
+            let cause = format!("has {channels} channels, but a stream takes 1 or 2");
+            return Err(Error::new(self.name(), cause));
+        }
+        Ok(())
+    }
+
+    fn data(&self) -> Result<StreamingSoundData<FromFileError>, FromFileError> {
+        match self {
+            Self::OnDisk(path) => StreamingSoundData::from_file(path),
+            Self::Packed(_, bytes) => StreamingSoundData::from_cursor(Cursor::new(bytes.clone())),
+        }
+    }
+}
 
 /// The game's end of a stream.
 pub(super) struct Stream {
     handle: SharedHandle,
-    path: PathBuf,
+    file: StreamFile,
     looped: bool,
 }
 
 impl Stream {
-    pub fn open(path: &Path, looped: bool, offset_seconds: f64) -> Result<(Sound, Self)> {
-        let refuse = |cause: FromFileError| {
-            Error::new(path.display(), format!("cannot be streamed: {cause}"))
+    pub fn open(file: StreamFile, looped: bool, offset_seconds: f64) -> Result<(Sound, Self)> {
+        file.check()?;
+        let start = || {
+            let data = file.data()?.start_position(offset_seconds);
+            data.loop_region(loop_region(looped)).into_sound()
         };
-        // The core's reader says best what is wrong with a file.
-        let channels = SoundFile::open(path)?.channels();
-        if channels > 2 {
-            return Err(Error::new(
-                path.display(),
-                format!("has {channels} channels, but a stream takes 1 or 2"),
-            ));
-        }
-        let data = StreamingSoundData::from_file(path).map_err(refuse)?;
-        let data = data.start_position(offset_seconds).loop_region(loop_region(looped));
-        let (sound, handle) = data.into_sound().map_err(refuse)?;
+        let (sound, handle) = catch_unwind(AssertUnwindSafe(start))
+            .map_err(|_| "its decoder failed".to_owned())
+            .and_then(|started| started.map_err(|cause| cause.to_string()))
+            .map_err(|cause| Error::new(file.name(), format!("cannot be streamed: {cause}")))?;
         let handle = Arc::new(Mutex::new(handle));
         let sound =
             Sound::from_kira_sound(Box::new(StopsWhenDropped { sound, handle: handle.clone() }));
-        Ok((sound, Self { handle, path: path.into(), looped }))
+        Ok((sound, Self { handle, file, looped }))
     }
 
     pub fn set_looped(&mut self, looped: bool) {
@@ -64,7 +107,7 @@ impl Stream {
     pub fn check(&self) -> Result<()> {
         match lock(&self.handle).pop_error() {
             Some(cause) => {
-                Err(Error::new(self.path.display(), format!("cannot be read to its end: {cause}")))
+                Err(Error::new(self.file.name(), format!("cannot be read to its end: {cause}")))
             }
             None => Ok(()),
         }

@@ -17,6 +17,9 @@ use crate::{
     report::{Complaints, Reporter},
 };
 
+/// A stream that could not be opened is tried again this often, not in every frame.
+const STREAM_RETRY_SECONDS: f64 = 1.0;
+
 #[derive(Clone, Copy, Default)]
 pub(super) enum State {
     /// For its file, or for a fault to be put right.
@@ -35,8 +38,8 @@ pub(crate) struct Voice {
     anchor: Anchor,
     /// Set by a seek that came before the start, or that reopens a stream. It ends any delay.
     start_from_seconds: Option<f64>,
-    /// A stream that could not be opened is not tried again in every frame.
-    is_stuck: bool,
+    /// On the audio clock: when a waiting sound is next tried, or when a playing one begins.
+    pub(super) due_seconds: f64,
     is_stopping: bool,
     /// One of its optional components has changed or gone.
     pub(super) is_stale: bool,
@@ -52,6 +55,15 @@ impl Voice {
             State::Playing(id) => Some(id),
             State::Waiting | State::Finished => None,
         }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        matches!(self.state, State::Finished)
+    }
+
+    #[cfg(any(feature = "gizmos", feature = "occluders"))]
+    pub fn is_heard(&self, spatializer: &Spatializer) -> bool {
+        self.id().and_then(|id| spatializer.state(id)).is_some_and(|state| !state.is_virtual)
     }
 }
 
@@ -75,7 +87,7 @@ impl Voices {
             self.orphans.push(id);
         }
         (voice.state, voice.kept) = (State::Waiting, Kept::Nothing);
-        (voice.start_from_seconds, voice.is_stuck, voice.is_stopping) = (None, false, false);
+        (voice.start_from_seconds, voice.due_seconds, voice.is_stopping) = (None, 0.0, false);
     }
 }
 
@@ -151,7 +163,7 @@ pub(crate) fn sync(
                     }
                 }
             }
-            State::Waiting if !held_back && (stale || !subject.voice.is_stuck) => {
+            State::Waiting if !held_back && (stale || now >= subject.voice.due_seconds) => {
                 player.start(subject, now, spatializer)
             }
             State::Waiting | State::Finished => {}
@@ -246,7 +258,6 @@ impl Player<'_, '_> {
             Ok(()) => return,
             Err(Fault::OfEntity(error)) => self.complain(subject, error),
             Err(Fault::Shared(error)) => {
-                subject.voice.is_stuck = matches!(subject.source.content, Content::Stream(_));
                 let is_news = self.library.clips.reported.insert(error.to_string());
                 if is_news {
                     self.reporter.about(subject.entity, error);
@@ -255,6 +266,8 @@ impl Player<'_, '_> {
         }
         if subject.source.mode != SoundMode::Loop {
             finish(subject.entity, subject.voice, FinishReason::Failed, &mut self.commands);
+        } else if matches!(subject.source.content, Content::Stream(_)) {
+            subject.voice.due_seconds = now + STREAM_RETRY_SECONDS;
         }
     }
 
@@ -276,7 +289,7 @@ impl Player<'_, '_> {
             (start.offset_seconds, start.at_seconds) = (seconds, None);
         }
 
-        let (mut sound, kept) = match self.library.fetch(source, &mut start) {
+        let (mut sound, kept) = match self.library.fetch(source, &mut start, &mut voice.kept) {
             Availability::Ready(ready) => ready,
             Availability::Loading => return Ok(()),
             Availability::Failed(error) if matches!(source.content, Content::Made(_)) => {
@@ -284,7 +297,6 @@ impl Player<'_, '_> {
             }
             Availability::Failed(error) => return Err(Fault::Shared(error)),
         };
-        voice.is_stuck = matches!(source.content, Content::Stream(_));
         if let Some(effects) = self.describer.effects(*entity) {
             effects.apply(&mut sound)?;
         }
@@ -297,6 +309,7 @@ impl Player<'_, '_> {
         })?;
         self.voices.owners.insert(id, *entity);
         (voice.state, voice.kept, voice.anchor) = (State::Playing(id), kept, anchor);
+        voice.due_seconds = start.at_seconds.unwrap_or(0.0);
         Ok(())
     }
 

@@ -1,6 +1,8 @@
 //! Makes the headset that bevy_mod_openxr reports the head that hears.
 
 mod recentre;
+#[cfg(test)]
+mod tests;
 
 use bevy_app::{App, PostUpdate};
 use bevy_ecs::prelude::*;
@@ -12,7 +14,7 @@ use bevy_mod_openxr::{
     session::OxrSession,
     spaces::OxrSpaceLocationFlags,
 };
-use bevy_mod_xr::session::{XrPreDestroySession, XrSessionCreated, XrTrackingRoot};
+use bevy_mod_xr::session::{XrPreDestroySession, XrSessionCreated, XrState, XrTrackingRoot};
 use bevy_transform::components::Transform;
 use interaural::Error;
 use openxr::ReferenceSpaceType;
@@ -43,8 +45,16 @@ struct Spaces {
     view: Entity,
     anchor: Option<(Entity, ReferenceSpaceType)>,
     room: RealRoom,
+    /// A headset that has lost its position may still give its rotation.
+    had_position: bool,
     /// Changes announced for a time that the poses have not yet reached.
     pending: Vec<(openxr::Time, Option<AnchorMoved>)>,
+}
+
+impl Spaces {
+    fn new(view: Entity, anchor: Option<(Entity, ReferenceSpaceType)>) -> Self {
+        Self { view, anchor, room: RealRoom::default(), had_position: false, pending: Vec::new() }
+    }
 }
 
 fn mark_roots(
@@ -66,12 +76,7 @@ fn create_spaces(session: Res<OxrSession>, mut commands: Commands, mut reporter:
             let anchor = [ReferenceSpaceType::STAGE, ReferenceSpaceType::LOCAL]
                 .into_iter()
                 .find_map(|kind| Some((spawn(kind, "Real room").ok()?, kind)));
-            commands.insert_resource(Spaces {
-                view,
-                anchor,
-                room: RealRoom::default(),
-                pending: Vec::new(),
-            });
+            commands.insert_resource(Spaces::new(view, anchor));
         }
         Err(cause) => reporter
             .general(Error::new("OpenXR", format!("the headset cannot be followed: {cause}"))),
@@ -103,6 +108,7 @@ fn note_recentring(event: OxrEventIn, spaces: Option<ResMut<Spaces>>) {
 
 fn follow_headset(
     spaces: Option<ResMut<Spaces>>,
+    state: Option<Res<XrState>>,
     frame: Option<Res<OxrFrameState>>,
     pipelined: Option<Res<Pipelined>>,
     poses: Query<(&Transform, &OxrSpaceLocationFlags)>,
@@ -116,8 +122,11 @@ fn follow_headset(
         return;
     };
     // bevy_mod_openxr leaves an invalid pose at its last good value, which is what we want to hear.
-    let was_tracked = std::mem::replace(&mut headset.tracked, flags.rot_valid());
-    headset.jumped = headset.tracked && !was_tracked;
+    // While the session is not running, it leaves the flags as they were too.
+    let is_running = state.is_some_and(|state| *state == XrState::Running);
+    let was_tracked = std::mem::replace(&mut headset.tracked, is_running && flags.rot_valid());
+    let had_position = std::mem::replace(&mut spaces.had_position, flags.pos_valid());
+    headset.jumped = headset.tracked && (!was_tracked || flags.pos_valid() && !had_position);
     if !headset.tracked {
         return;
     }

@@ -1,1 +1,22 @@
-//! x
+//! Headless apps, judged by the sound that they render.
+
+mod acoustics;
+mod assets;
+mod bad_input;
+mod control;
+#[cfg(target_os = "linux")]
+mod devices;
+mod game;
+mod listener;
+mod loudspeakers;
+mod mixing;
+#[cfg(feature = "occluders")]
+mod occluders;
+mod real_time;
+mod robustness;
+mod schedule;
+mod signal;
+#[allow(dead_code, reason = "the core's tests use more of it")]
+#[path = "../../../spatializer/tests/suite/sound_server.rs"]
+mod sound_server;
+mod sources;
