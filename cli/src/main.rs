@@ -2,6 +2,7 @@
 //!
 //! Each subcommand is a module with its `Arguments` and a `run` function.
 
+mod compare;
 mod output_file;
 mod render;
 mod scene;
@@ -22,12 +23,15 @@ struct CommandLine {
 enum Command {
     /// Play a scene file to a WAV file
     Render(render::Arguments),
+    /// Measure renderers against a head, and plot the results
+    Compare(compare::Arguments),
 }
 
 impl Command {
     fn run(self) -> interaural::Result<()> {
         match self {
             Self::Render(arguments) => render::run(arguments),
+            Self::Compare(arguments) => compare::run(arguments),
         }
     }
 }

@@ -4,12 +4,15 @@ use realfft::num_complex::Complex32;
 
 use super::{
     PreparedHrtf,
-    spectrum::{MinimumPhase, delay_phasors, magnitude, multiply, peak_lag},
+    spectrum::{MinimumPhase, delay_phasors, magnitude, multiply, peak_lag, smooth_step},
 };
 use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, pink_loudness_weight};
 
 /// Measuring loudspeakers and short windows cannot be trusted below this.
 const BASS_HERTZ: f32 = 300.0;
+
+/// The phase that all directions share is removed up to the first of these, and kept from the second.
+const COMMON_PHASE_HERTZ: [f32; 2] = [600.0, 1_500.0];
 
 /// The most that diffuse-field correction raises any frequency, as a factor: 20 dB.
 const MOST_BOOST: f32 = 10.0;
@@ -75,11 +78,33 @@ pub(super) fn align(hrtf: &mut PreparedHrtf) {
     );
 }
 
+/// A loudspeaker's roll-off leaves a lead in phase that the smoothed magnitudes do not account for.
+/// With the bass restored, that lead would ring before a filter's first tap, and be cut off.
+fn remove_common_bass_phase(hrtf: &mut PreparedHrtf) {
+    let ([from, to], step) = (COMMON_PHASE_HERTZ, hrtf.step_hertz);
+    let mut mean = vec![Complex32::ZERO; hrtf.bins];
+    for (row, spectrum) in hrtf.spectra.chunks(hrtf.bins).enumerate() {
+        // In the bass an ear on a sphere is as early as a point one and a half radii out.
+        let towards = [-1.0, 1.0][row % 2] * hrtf.directions[row / 2].x;
+        let phasors = delay_phasors(step, 1.5 * towards * HEAD_RADIUS / SPEED_OF_SOUND);
+        for ((mean, bin), phasor) in
+            mean.iter_mut().zip(spectrum).zip(phasors).take((to / step) as usize + 1)
+        {
+            *mean += bin * phasor * hrtf.areas[row / 2];
+        }
+    }
+    for (bin, mean) in mean.iter_mut().enumerate() {
+        *mean = Complex32::cis(-mean.arg() * smooth_step((to - bin as f32 * step) / (to - from)));
+    }
+    hrtf.filter(&mean);
+}
+
 /// Removes what all directions share, and continues each response below [`BASS_HERTZ`] as a head
 /// behaves there: the same delay, and a gain that tends to one.
 pub(super) fn equalize(hrtf: &mut PreparedHrtf) {
     let common = common_response(hrtf, hrtf.directions.len());
     hrtf.filter(&common.iter().map(|bin| bin.inv()).collect::<Vec<_>>());
+    remove_common_bass_phase(hrtf);
     let anchor = (BASS_HERTZ / hrtf.step_hertz).ceil() as usize;
     for spectrum in hrtf.spectra.chunks_mut(hrtf.bins) {
         let (gain, phase) = (magnitude(spectrum[anchor]), spectrum[anchor].arg());

@@ -166,10 +166,9 @@ impl Measurements {
         }
 
         let mut samples = vec![0.0; windows.len() * taps];
-        let (mut whole, mut kept) = (0.0, [0.0; 2]);
-        for (row, (&(response, first, _), out)) in
-            windows.iter().zip(samples.chunks_mut(taps)).enumerate()
-        {
+        let (mut whole, mut kept) = (0.0, 0.0);
+        let mut missed = 0;
+        for (&(response, first, _), out) in windows.iter().zip(samples.chunks_mut(taps)) {
             let source = response.get(first.max(0) as usize..).unwrap_or_default();
             for (out, sample) in out.iter_mut().skip((-first).max(0) as usize).zip(source) {
                 *out = sample / loudest;
@@ -177,11 +176,14 @@ impl Measurements {
             if source.len() > taps {
                 fade(out[taps - taps / 8..].iter_mut().rev());
             }
-            whole += energy(response) / f64::from(loudest).powi(2);
-            kept[row % 2] += energy(out);
+            let (before, after) = (energy(response) / f64::from(loudest).powi(2), energy(out));
+            (whole, kept) = (whole + before, kept + after);
+            missed += usize::from(after < 1e-4 * before);
         }
-        let share = (kept[0] + kept[1]) / whole;
-        if kept[0].min(kept[1]) < 1e-4 * whole {
+        let share = kept / whole;
+        let ear_energy =
+            |ear: usize| samples.chunks(taps).skip(ear).step_by(2).map(energy).sum::<f64>();
+        if 10 * missed > windows.len() || ear_energy(0).min(ear_energy(1)) < 1e-4 * whole {
             return Err(
                 "one ear's responses are all but silent in the 10 ms after the sound arrives"
                     .into(),

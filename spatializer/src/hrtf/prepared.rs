@@ -21,6 +21,13 @@ use crate::maths::{Triangulation, lead_frames};
 /// Nothing is kept above this, in hertz.
 const HIGHEST: f32 = 24_000.0;
 
+/// The top of the band that filters fade out over.
+const FADED_SHARE: f32 = 0.1;
+
+/// Arrivals are judged below this, in hertz. Higher up, the ways round the front and the back of
+/// the head make two peaks, and the arrival would jump between them from one direction to the next.
+const ARRIVAL_HERTZ: f32 = 4_000.0;
+
 /// Filters are a whole number of these long.
 const TAP_MULTIPLE: usize = 128;
 
@@ -60,8 +67,9 @@ impl PreparedHrtf {
             (lead_frames(sample_rate) + (seconds * rate) as usize).next_multiple_of(TAP_MULTIPLE);
         // Designing on twice as many frequencies as the taps can hold keeps filters smooth between them.
         let step_hertz = rate / (2 * taps) as f32;
-        let bins = (HIGHEST.min(0.5 * rate).min(0.5 * measurements.sample_rate) / step_hertz
-            + 1.001) as usize;
+        // A spectrum mirrors smoothly at the file's own limit, so the fade can lie beyond that.
+        let file_limit = 0.5 * measurements.sample_rate / (1.0 - FADED_SHARE);
+        let bins = (HIGHEST.min(0.5 * rate).min(file_limit) / step_hertz + 1.001) as usize;
 
         let mut directions = measurements.directions.clone();
         directions.extend(fill::holes(&measurements.directions));
@@ -101,14 +109,18 @@ impl PreparedHrtf {
     }
 
     /// Makes a function that finds when a response arrives, in seconds: its lag behind the
-    /// minimum-phase filter with its magnitudes, over the whole band.
+    /// minimum-phase filter with its magnitudes.
     pub(crate) fn arrival_finder(&self) -> impl FnMut(&[Complex32]) -> f32 + use<> {
         let (step, mut minimum_phase) = (self.step_hertz, MinimumPhase::new(self.bins));
         let inverse = RealFftPlanner::new().plan_fft_inverse(2 * (self.bins - 1));
         let mut correlation = inverse.make_output_vec();
+        let low_pass: Vec<Complex32> = (0..self.bins)
+            .map(|bin| (1.0 + (bin as f32 * step / ARRIVAL_HERTZ).powi(8)).recip().into())
+            .collect();
         move |spectrum| {
             let mut cross = minimum_phase.of(spectrum.iter().copied().map(magnitude));
             cross.iter_mut().zip(spectrum).for_each(|(cross, bin)| *cross = bin * cross.conj());
+            multiply(&mut cross, low_pass.iter().copied());
             to_taps(inverse.as_ref(), &mut cross, &mut correlation);
             let rate = step * correlation.len() as f32;
             circular_peak(&correlation, -(0.0006 * rate) as isize..=(0.001 * rate) as isize) / rate
@@ -150,7 +162,8 @@ impl PreparedHrtf {
             (delay_phasors(self.step_hertz, zero as f32 / self.sample_rate as f32))
                 .enumerate()
                 .map(|(bin, phasor)| {
-                    phasor * smooth_step((1.0 - bin as f32 / last) / 0.1) / (2 * taps) as f32
+                    phasor * smooth_step((1.0 - bin as f32 / last) / FADED_SHARE)
+                        / (2 * taps) as f32
                 })
                 .take(self.bins)
                 .collect();

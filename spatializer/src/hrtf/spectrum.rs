@@ -6,7 +6,7 @@ use std::{
 };
 
 use realfft::{
-    ComplexToReal, FftNum, RealFftPlanner, RealToComplex,
+    ComplexToReal, RealFftPlanner, RealToComplex,
     num_complex::{Complex, Complex32},
 };
 
@@ -54,13 +54,13 @@ pub(crate) fn multiply(spectrum: &mut [Complex32], factors: impl IntoIterator<It
 }
 
 /// An unscaled inverse FFT, which ignores the imaginary parts that a real signal cannot have.
-pub(crate) fn to_taps<T: FftNum>(
-    inverse: &dyn ComplexToReal<T>,
-    spectrum: &mut [Complex<T>],
-    taps: &mut [T],
+pub(crate) fn to_taps(
+    inverse: &dyn ComplexToReal<f32>,
+    spectrum: &mut [Complex32],
+    taps: &mut [f32],
 ) {
     let last = spectrum.len() - 1;
-    (spectrum[0].im, spectrum[last].im) = (T::zero(), T::zero());
+    (spectrum[0].im, spectrum[last].im) = (0.0, 0.0);
     inverse.process(spectrum, taps).expect("the lengths are the plan's");
 }
 

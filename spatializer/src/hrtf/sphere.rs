@@ -4,7 +4,10 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::Vec3;
-use realfft::{RealFftPlanner, num_complex::Complex64};
+use realfft::{
+    RealFftPlanner,
+    num_complex::{Complex32, Complex64},
+};
 
 use super::measurements::RawMeasurements;
 use crate::maths::{SPEED_OF_SOUND, direction};
@@ -88,10 +91,11 @@ pub(super) fn measure(radius: f32) -> RawMeasurements {
     let mut taps = inverse.make_output_vec();
     let mut samples = Vec::with_capacity(positions.len() * 2 * TAPS);
     for cosine in positions.iter().flat_map(|position| [-position.x, position.x]) {
+        let spectrum = bins.iter().map(|(modes, shift)| sum_modes(modes, cosine) * shift);
         let mut spectrum: Vec<_> =
-            bins.iter().map(|(modes, shift)| sum_modes(modes, cosine) * shift).collect();
+            spectrum.map(|bin| Complex32::new(bin.re as f32, bin.im as f32)).collect();
         super::spectrum::to_taps(inverse.as_ref(), &mut spectrum, &mut taps);
-        samples.extend(taps.iter().map(|tap| (tap / TAPS as f64) as f32));
+        samples.extend(taps.iter().map(|tap| tap / TAPS as f32));
     }
     RawMeasurements {
         sample_rate: RATE as f32,

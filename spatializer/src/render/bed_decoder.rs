@@ -1,6 +1,8 @@
 //! The way from beds of one kind to a stage's output.
 
-use super::headphones::field_filters;
+use glam::Vec3;
+
+use super::headphones::{axial_filters, field_filters};
 use super::method::BedRoute;
 use super::path::{Path, sample_gains};
 use crate::dsp::Row;
@@ -12,6 +14,8 @@ use crate::sound::BedKind;
 
 enum Route {
     Filters(Convolver),
+    /// Through a matrix to one row for each degree, and then through filters.
+    Axial(Vec<f32>, Vec<Row>, Convolver),
     /// Into the main bus, from each field to its own section of it.
     Matrix(Vec<f32>),
 }
@@ -36,6 +40,11 @@ impl BedDecoder {
                 let shared = if kind.bilateral { 0 } else { harmonic_count(kind.order) };
                 let filters = field_filters(kind.order, kind.bilateral, hrtf);
                 (Route::Filters(Convolver::new(shared, &filters)), kind.bilateral)
+            }
+            (BedRoute::OwnAxialFilters, Some(hrtf)) => {
+                let degrees = kind.order + 1;
+                let convolver = Convolver::new(degrees, &axial_filters(kind.order, hrtf));
+                (Route::Axial(axial_matrix(kind.order), Row::silence(degrees), convolver), false)
             }
             (BedRoute::Matrix(matrix), _) => (Route::Matrix(matrix), main.is_per_ear()),
             _ => (Route::Matrix(project(main, kind.order)), main.is_per_ear()),
@@ -65,6 +74,13 @@ impl BedDecoder {
     pub fn finish(&mut self, main: &mut Path, out: &mut [Row]) {
         match &mut self.route {
             Route::Filters(convolver) => convolver.process(&self.field, out),
+            Route::Axial(matrix, degrees, convolver) => {
+                degrees.fill(Row::SILENT);
+                if self.in_use {
+                    mix_matrix(&self.field, matrix, matrix, degrees);
+                }
+                convolver.process(degrees, out);
+            }
             Route::Matrix(matrix) if self.in_use => {
                 let fields = if self.per_ear { 2 } else { 1 };
                 let bus = main.bus_mut();
@@ -82,6 +98,19 @@ impl BedDecoder {
             self.field.fill(Row::SILENT);
         }
     }
+}
+
+/// By the addition theorem, a degree's harmonics weighted by their values along x sum to its Legendre polynomial of x.
+fn axial_matrix(order: usize) -> Vec<f32> {
+    let mut along_x = vec![0.0; harmonic_count(order)];
+    harmonics(order, Vec3::X, &mut along_x);
+    let row = |degree: usize| {
+        along_x
+            .iter()
+            .enumerate()
+            .map(move |(channel, value)| value * f32::from(channel.isqrt() == degree))
+    };
+    (0..=order).flat_map(row).collect()
 }
 
 /// Expands each of the method's gains in harmonics, so that a plane wave in a bed gets the gains of that source,

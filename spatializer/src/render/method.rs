@@ -68,6 +68,8 @@ pub(crate) enum BedRoute {
     Matrix(Vec<f32>),
     /// Past the bus, through headphone filters designed for the bed's own order.
     OwnFilters,
+    /// The same with only its harmonics about the interaural axis: the HOS paper's decoder.
+    OwnAxialFilters,
 }
 
 /// One renderer. All but `bed_route` runs on the audio thread.

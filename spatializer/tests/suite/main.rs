@@ -7,9 +7,16 @@ mod devices;
 #[cfg(target_os = "linux")]
 mod endurance;
 mod game;
+mod beds;
+mod bilateral_recordings;
+mod ears;
+mod headphones;
 mod layouts;
 mod loudspeakers;
 mod panning;
+mod recordings;
+mod sofa;
+mod sofa_writer;
 mod sound_files;
 #[cfg(target_os = "linux")]
 mod sound_server;

@@ -1,5 +1,6 @@
 //! Plays a recorded sound field: read, move the ears, turn, and add to the stage's decoder.
 
+mod band_limit;
 mod rotation;
 mod translation;
 
@@ -7,10 +8,10 @@ use std::sync::LazyLock;
 
 use glam::{Quat, Vec3};
 
-use super::source::{Signal, Source};
+use super::source::Signal;
 use super::voice::Voice;
-use crate::dsp::Row;
 use crate::dsp::reader::Reading;
+use crate::dsp::{BLOCK, Row};
 use crate::maths::{HEAD_RADIUS, harmonic_count};
 use crate::render::stage::Stage;
 use crate::render::taps::{View, Workspace};
@@ -22,8 +23,36 @@ pub(crate) struct BedPlayer {
     pub bed: Bed,
     /// The entity's rotation, smoothed twice, and the second of those a block ago.
     rotation: [Quat; 3],
-    /// `[stage parity][ear]`, each with the playhead that it expects next.
-    translators: Option<[([Translator; 2], f64); 2]>,
+    /// One for each stage of a cross-fade.
+    translators: Option<Box<[Ears; 2]>>,
+}
+
+/// Moves each ear's field to where that ear is now.
+#[derive(Clone)]
+struct Ears {
+    translators: [Translator; 2],
+    /// Where the playhead will be if it runs on.
+    next_position: f64,
+}
+
+impl Ears {
+    /// `rotations` turn the recording onto the head's axes, at the block's start and end.
+    fn translate(
+        &mut self,
+        fields: &mut [Row],
+        bilateral: bool,
+        rotations: [Quat; 2],
+        cutoff_hertz: f32,
+        sample_rate: u32,
+    ) {
+        let fields = fields.chunks_mut(fields.len() / 2).zip([Vec3::NEG_X, Vec3::X]);
+        for (translator, (field, side)) in self.translators.iter_mut().zip(fields) {
+            let ear = side * HEAD_RADIUS;
+            let recorded_at = if bilateral { ear } else { Vec3::ZERO };
+            let moves = rotations.map(|rotation| rotation.inverse() * ear - recorded_at);
+            translator.process(field, moves, cutoff_hertz, sample_rate);
+        }
+    }
 }
 
 impl BedPlayer {
@@ -31,8 +60,10 @@ impl BedPlayer {
     pub fn new(bed: Bed, per_ear: bool) -> Self {
         LazyLock::force(&rotation::PROBES);
         let translators = (per_ear || bed.is_bilateral()).then(|| {
-            let translator = Translator::new(bed.order().min(Bed::MAX_ORDER));
-            std::array::from_fn(|_| ([translator.clone(), translator.clone()], f64::NAN))
+            let translator = Translator::new(bed.order());
+            let ears =
+                Ears { translators: [translator.clone(), translator], next_position: f64::NAN };
+            Box::new([ears.clone(), ears])
         });
         Self { bed, rotation: [Quat::IDENTITY; 3], translators }
     }
@@ -58,26 +89,34 @@ pub(super) fn add(
     space: &mut Workspace,
     rows: &mut [Row],
 ) {
-    let Source { signal: Signal::Bed(player), position, .. } = &voice.source else { return };
-    let (kind, count, position) = (player.bed.kind, harmonic_count(player.bed.order()), *position);
-    let Some(decoder) = stage.beds.iter_mut().find(|decoder| decoder.kind == kind) else { return };
-    let translates = decoder.per_ear && player.translators.is_some();
+    let Signal::Bed(player) = &mut voice.source.signal else { return };
+    let Some(decoder) = stage.beds.iter_mut().find(|decoder| decoder.kind == player.bed.kind)
+    else {
+        return;
+    };
+    let mut translators = player.translators.take_if(|_| decoder.per_ear);
+    let Signal::Bed(player) = &voice.source.signal else { return };
+    let (kind, source, sample_rate) = (player.bed.kind, &voice.source, space.sample_rate);
     let ahead_frames =
-        stage.advance_frames + if translates { latency_frames(space.sample_rate) } else { 0 };
+        stage.advance_frames + translators.as_ref().map_or(0, |_| latency_frames(sample_rate));
+    let block_knots = voice.step * BLOCK as f64;
 
     // A decoder with one field takes a bilateral recording's left one, and one with two takes a plain bed twice.
-    let rows = &mut rows[..if decoder.per_ear { 2 * count } else { count }];
-    for (row, track) in rows.iter_mut().zip(player.bed.tracks.iter().cycle()) {
-        let reading = Reading {
-            knots: voice.source.knots_of(track),
-            position,
-            step: voice.step as f32,
-            air_metres: 0.0,
-        };
-        if !space.reader.read(&reading, decoder.delay_frames - ahead_frames as f32, row) {
-            *row = Row::SILENT;
+    let rows = &mut rows[..harmonic_count(kind.order) * if decoder.per_ear { 2 } else { 1 }];
+    let mut read = |blocks_ago: usize, rows: &mut [Row]| {
+        let position = source.position - blocks_ago as f64 * block_knots;
+        for (row, track) in rows.iter_mut().zip(player.bed.tracks.iter().cycle()) {
+            let reading = Reading {
+                knots: source.knots_of(track),
+                position,
+                step: voice.step as f32,
+                air_metres: 0.0,
+            };
+            if !space.reader.read(&reading, decoder.delay_frames - ahead_frames as f32, row) {
+                *row = Row::SILENT;
+            }
         }
-    }
+    };
 
     let head_locked = matches!(voice.settings.placement, Placement::HeadLocked | Placement::Music);
     let own = [player.rotation[2], player.rotation[1]];
@@ -86,29 +125,34 @@ pub(super) fn add(
         onto_axes[edge] * if head_locked { view.head[edge] * own[edge] } else { own[edge] }
     });
 
-    let next_position = voice.source.position_after(voice.step * crate::dsp::BLOCK as f64);
-    if let Signal::Bed(player) = &mut voice.source.signal
-        && let Some(translators) = player.translators.as_mut().filter(|_| translates)
-    {
-        let (translators, expected) = &mut translators[stage.parity];
-        let continues = (std::mem::replace(expected, next_position) - position).abs() < 8.0;
-        for ((translator, field), side) in
-            translators.iter_mut().zip(rows.chunks_mut(count)).zip([-1.0, 1.0])
-        {
-            if !continues {
-                translator.clear();
-            }
-            let ear = Vec3::X * side * HEAD_RADIUS;
-            let recorded_at = if kind.bilateral { ear } else { Vec3::ZERO };
-            let moves = rotations.map(|rotation| rotation.inverse() * ear - recorded_at);
-            translator.process(
-                field,
-                moves,
+    if let Some(translators) = &mut translators {
+        let ears = &mut translators[stage.parity];
+        let expected =
+            std::mem::replace(&mut ears.next_position, source.position_after(block_knots));
+        // After a jump, or in a stage that is just fading in, the filters first need what came before.
+        let continues = (expected - source.position).abs() < 8.0;
+        let missed_blocks =
+            if continues { 0 } else { (2 * latency_frames(sample_rate)).div_ceil(BLOCK) };
+        if !continues {
+            ears.translators.iter_mut().for_each(Translator::restart);
+        }
+        for blocks_ago in (0..=missed_blocks).rev() {
+            read(blocks_ago, rows);
+            let rotations = if blocks_ago == 0 { rotations } else { [rotations[0]; 2] };
+            ears.translate(
+                rows,
+                kind.bilateral,
+                rotations,
                 voice.settings.translation_cutoff_hertz,
-                space.sample_rate,
+                sample_rate,
             );
         }
+    } else {
+        read(0, rows);
     }
     let gains = gains.map(|gain| gain * decoder.level);
     rotation::add_rotated(kind.order, rows, rotations, gains, decoder.field_mut());
+    if let (Signal::Bed(player), Some(_)) = (&mut voice.source.signal, &translators) {
+        player.translators = translators;
+    }
 }

@@ -3,19 +3,16 @@
 //! The low band is taken apart into plane waves, each is delayed by its own share of the move, and what that
 //! changes is added to the recording. With no move the recording passes untouched.
 
-use std::f32::consts::{PI, TAU};
-
 use fearless_simd::dispatch;
 use glam::Vec3;
 
+use super::band_limit::{BandLimit, LONGEST_FILTER_REACH};
 use super::rotation::dual_basis;
 use crate::dsp::mix::mix_matrix;
-use crate::dsp::reader::filter_symmetric;
 use crate::dsp::{BLOCK, FRAME_NUMBERS, Row, simd};
 use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, fibonacci_sphere, harmonic_count, harmonics};
 
 /// Storage is sized for the fastest rate, so that a change of rate allocates nothing.
-const LONGEST_FILTER_REACH: usize = 192;
 const LONGEST_SHIFT: usize = 200;
 
 /// The low-pass filter's half length, and the furthest that a wave can move either way with room to interpolate.
@@ -39,8 +36,7 @@ pub(super) struct Translator {
     inputs: Vec<[f32; 2 * LONGEST_FILTER_REACH + LONGEST_SHIFT + BLOCK]>,
     waves: Vec<[f32; 2 * LONGEST_SHIFT + BLOCK]>,
     rows: Vec<Row>,
-    taps: [f32; LONGEST_FILTER_REACH + 1],
-    taps_are_for: (f32, u32),
+    band: BandLimit,
 }
 
 impl Translator {
@@ -64,39 +60,14 @@ impl Translator {
             inputs: vec![[0.0; _]; count],
             waves: vec![[0.0; _]; directions.len()],
             rows: Row::silence(directions.len()),
-            taps: [0.0; _],
-            taps_are_for: (0.0, 0),
+            band: BandLimit::new(),
             directions,
         }
     }
 
-    pub fn clear(&mut self) {
-        self.inputs.as_flattened_mut().fill(0.0);
-        self.waves.as_flattened_mut().fill(0.0);
-    }
-
-    /// A gain that falls in a straight line over an octave (equation 23) is the mean of ideal low-pass filters
-    /// spread evenly over it.
-    fn design(&mut self, cutoff_hertz: f32, sample_rate: u32) {
-        const STEPS: usize = 8;
-        let reach = spans(sample_rate).0;
-        self.taps.fill(0.0);
-        for step in 0..STEPS {
-            let cycles = (cutoff_hertz / sample_rate as f32
-                * ((step as f32 + 0.5) / STEPS as f32 - 0.5).exp2())
-            .min(0.5);
-            for (n, tap) in self.taps[..=reach].iter_mut().enumerate() {
-                *tap += if n == 0 {
-                    2.0 * cycles
-                } else {
-                    (TAU * cycles * n as f32).sin() / (PI * n as f32)
-                };
-            }
-        }
-        for (n, tap) in self.taps[..=reach].iter_mut().enumerate() {
-            *tap *= (0.5 + 0.5 * (PI * n as f32 / (reach + 1) as f32).cos()) / STEPS as f32;
-        }
-        self.taps_are_for = (cutoff_hertz, sample_rate);
+    /// Takes the next cut-off at once. The output is right again after twice [`latency_frames`].
+    pub fn restart(&mut self) {
+        self.band = BandLimit::new();
     }
 
     /// `moves` is the ear's offset in metres on the recording's axes, at the block's start and end.
@@ -107,17 +78,15 @@ impl Translator {
         cutoff_hertz: f32,
         sample_rate: u32,
     ) {
-        if self.taps_are_for != (cutoff_hertz, sample_rate) {
-            self.design(cutoff_hertz, sample_rate);
-        }
         let (reach, shift) = spans(sample_rate);
+        self.band.follow(cutoff_hertz, sample_rate, reach);
         let frames_per_metre = sample_rate as f32 / SPEED_OF_SOUND;
         dispatch!(simd::level(), simd => {
             for (input, row) in self.inputs.iter_mut().zip(&mut *field) {
                 input.copy_within(BLOCK.., 0);
                 let latest = input.len() - BLOCK;
                 input[latest..].copy_from_slice(&row.0);
-                filter_symmetric(simd, &input[latest - 2 * reach..], &self.taps[..=reach], &mut row.0);
+                self.band.filter(simd, &input[latest - 2 * reach..], reach, row);
             }
             self.rows.fill(Row::SILENT);
             mix_matrix(field, &self.to_waves, &self.to_waves, &mut self.rows);

@@ -20,6 +20,7 @@ use crate::{
     maths::{HEAD_RADIUS, SPEED_OF_SOUND, lead_frames},
 };
 use basis::Basis;
+pub(crate) use hos::axial_filters;
 
 /// Designs a renderer's filters for a head.
 pub(crate) fn build(renderer: Renderer, hrtf: &PreparedHrtf) -> Result<Box<dyn Method>> {
