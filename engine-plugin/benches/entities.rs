@@ -1,6 +1,6 @@
 //! What 10,000 source entities cost the game thread, with a budget of 256 voices.
 //!
-//! The time is that of the plugin's own system sets, from the start of each to its end. The audio
+//! The time is the thread's CPU time in the plugin's own system sets, from the start of each to its end. The audio
 //! thread runs beside it in real time, with no device.
 
 use std::time::{Duration, Instant};
@@ -10,6 +10,7 @@ use bevy_interaural::{
     kira::{Frame, sound::static_sound::StaticSoundData},
     prelude::*,
 };
+use cpu_time::ThreadTime;
 
 const SOURCES: usize = 10_000;
 const VOICES: usize = 256;
@@ -18,7 +19,7 @@ const FRAME: Duration = Duration::from_micros(11_111);
 
 #[derive(Resource)]
 struct Stopwatch {
-    started: Instant,
+    started: Duration,
     spent: Duration,
 }
 
@@ -29,31 +30,63 @@ struct MovingOneIn(Option<usize>);
 fn main() {
     let mut app = app();
     println!("{SOURCES} sources, {VOICES} voices; milliseconds of game thread a frame");
-    println!("{:<16}{:>8}{:>8}", "", "median", "95%");
+    println!("{:<32}{:>8}{:>8}", "", "median", "95%");
     for (name, one_in) in
         [("none moving", None), ("a tenth moving", Some(10)), ("all moving", Some(1))]
     {
         app.insert_resource(MovingOneIn(one_in));
-        let mut times: Vec<_> = (0..FRAMES).map(|_| frame(&mut app).as_secs_f64() * 1e3).collect();
-        times.sort_by(f64::total_cmp);
-        println!("{name:<16}{:>8.3}{:>8.3}", times[FRAMES / 2], times[FRAMES * 95 / 100]);
+        measure(name, &mut app);
     }
+    count_heard(&mut app);
+    #[cfg(feature = "occluders")]
+    {
+        add_walls(&mut app);
+        measure("all moving, among 1,000 walls", &mut app);
+    }
+}
 
+fn measure(name: &str, app: &mut App) {
+    let mut times: Vec<_> = (0..FRAMES).map(|_| frame(app).as_secs_f64() * 1e3).collect();
+    times.sort_by(f64::total_cmp);
+    println!("{name:<32}{:>8.3}{:>8.3}", times[FRAMES / 2], times[FRAMES * 95 / 100]);
+}
+
+fn all_sources(world: &mut World) -> Vec<Entity> {
+    world.query_filtered::<Entity, With<SoundSource>>().iter(world).collect()
+}
+
+/// Every source casts rays, within the default budget.
+#[cfg(feature = "occluders")]
+fn add_walls(app: &mut App) {
+    let world = app.init_asset::<Mesh>().world_mut();
+    let mesh = world.resource_mut::<Assets<Mesh>>().add(Cuboid::new(0.2, 3.0, 2.0));
+    world.spawn_batch((0..1000).map(move |index| {
+        let position = Quat::from_rotation_y(index as f32) * Vec3::X * (5.0 + index as f32 / 10.0);
+        (Mesh3d(mesh.clone()), Occluder::default(), Transform::from_translation(position))
+    }));
+    for source in all_sources(world) {
+        world.entity_mut(source).insert(RayOcclusion::default());
+    }
+}
+
+fn count_heard(app: &mut App) {
+    let sources = all_sources(app.world_mut());
+    app.world_mut().insert_batch(sources.iter().map(|&source| (source, SoundProgress::default())));
+    frame(app);
     let world = app.world_mut();
-    let sources: Vec<_> = world.query_filtered::<Entity, With<SoundSource>>().iter(world).collect();
-    world.insert_batch(sources.into_iter().map(|source| (source, SoundProgress::default())));
-    frame(&mut app);
-    let world = app.world_mut();
-    let mut sources: Vec<_> = (world.query::<(&Transform, &SoundProgress)>().iter(world))
+    let mut by_distance: Vec<_> = (world.query::<(&Transform, &SoundProgress)>().iter(world))
         .map(|(transform, progress)| (transform.translation.length(), progress.is_virtual()))
         .collect();
-    sources.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for source in sources {
+        world.entity_mut(source).remove::<SoundProgress>();
+    }
+    by_distance.sort_by(|a, b| a.0.total_cmp(&b.0));
     let heard =
         |sources: &[(f32, bool)]| sources.iter().filter(|(_, is_virtual)| !is_virtual).count();
     println!(
         "heard: {} of the nearest {VOICES}, and {} others",
-        heard(&sources[..VOICES]),
-        heard(&sources[VOICES..])
+        heard(&by_distance[..VOICES]),
+        heard(&by_distance[VOICES..])
     );
 }
 
@@ -63,7 +96,7 @@ fn app() -> App {
     let plugin =
         InterauralPlugin::silent().with_settings(InterauralSettings::default().with_voices(VOICES));
     app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, plugin))
-        .insert_resource(Stopwatch { started: Instant::now(), spent: Duration::ZERO })
+        .insert_resource(Stopwatch { started: Duration::ZERO, spent: Duration::ZERO })
         .insert_resource(MovingOneIn(None))
         .add_systems(Startup, spawn)
         .add_systems(Update, orbit)
@@ -97,11 +130,11 @@ fn frame(app: &mut App) -> Duration {
 }
 
 fn start(mut stopwatch: ResMut<Stopwatch>) {
-    stopwatch.started = Instant::now();
+    stopwatch.started = ThreadTime::now().as_duration();
 }
 
 fn stop(mut stopwatch: ResMut<Stopwatch>) {
-    let lap = stopwatch.started.elapsed();
+    let lap = ThreadTime::now().as_duration() - stopwatch.started;
     stopwatch.spent += lap;
 }
 

@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_math::{Isometry3d, Vec3};
 use bevy_time::{Real, Time};
-use interaural::{Config, DeviceEvent, DeviceStatus, Event, Layout, Renderer, Stats};
+use interaural::{Config, DeviceEvent, DeviceStatus, Event, Layout, Renderer, Spatializer, Stats};
 
 use crate::{
     FinishReason, audio::Audio, configure::Applied, listener::Head, report::Reporter,
@@ -139,6 +139,11 @@ impl InterauralStatus {
     pub fn head_is_tracked(&self) -> bool {
         self.head_is_tracked
     }
+
+    fn note_design(&mut self, spatializer: &Spatializer) {
+        self.renderer = spatializer.renderer();
+        self.layout = spatializer.config().output.layout().cloned();
+    }
 }
 
 pub(crate) fn receive(
@@ -180,8 +185,7 @@ pub(crate) fn receive(
             _ => {}
         }
     }
-    status.renderer = spatializer.renderer();
-    status.layout = spatializer.config().output.layout().cloned();
+    status.note_design(spatializer);
     status.sample_rate = spatializer.sample_rate();
     status.audio_seconds = spatializer.audio_seconds();
     status.stats = spatializer.stats();
@@ -200,6 +204,8 @@ pub(crate) fn locate(
     let (status, spatializer) = (&mut *status, audio.spatializer());
     (status.head, status.head_is_tracked) = (head.in_world, head.tracked);
     status.is_switching = applied.is_loading || spatializer.is_configuring();
+    // A design may have arrived since `receive`, and must not be seen to end before it is named.
+    status.note_design(spatializer);
 
     status.loudspeakers.clear();
     let now = time.elapsed_secs_f64();

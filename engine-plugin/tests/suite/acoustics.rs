@@ -139,8 +139,9 @@ fn a_room_rings_on_after_a_despawned_click_for_its_decay_time() {
         game.record_frames([0.1; 25], |_, _| {});
         let entity = game.spawn((click.clone(), at(1.0, 0.0, -2.0), RoomSend(send))).id();
         game.record(0.25);
+        let early = game.record(0.25).level_db();
         assert!(game.get_entity(entity).is_err());
-        [game.record(0.25).level_db(), game.record(0.25).level_db()]
+        [early, game.record(0.25).level_db()]
     };
     let [early, late] = tail(&mut game, Decibels::IDENTITY);
     assert_near(early - late, 15.0, 1.5);

@@ -22,23 +22,25 @@ fn reload(game: &Game, name: &'static str) {
 #[test]
 fn sounds_load_without_bevy_kira_audio_s_plugin_and_with_it_before_or_after() {
     // `AudioPlugin` opens the default device, which must not be the developer's.
-    with_own_server(|_| load_in_each_order());
+    with_own_server(|_| {
+        let alsa_config = std::env::var("ALSA_CONFIG_PATH").unwrap();
+        std::fs::write(alsa_config, "pcm.default { type null }").unwrap();
+        let ours = || InterauralPlugin::offline(RATE);
+        play_files(Game::with(ours()));
+        play_files(Game::with((AudioPlugin, ours())));
+        play_files(Game::with((ours(), AudioPlugin)));
+    });
 }
 
-fn load_in_each_order() {
-    let ours = || InterauralPlugin::offline(RATE);
-    for mut game in
-        [Game::with(ours()), Game::with((AudioPlugin, ours())), Game::with((ours(), AudioPlugin))]
-    {
-        for (name, hertz) in [("plain.wav", 500.0), ("Été.WAV", 700.0)] {
-            write_wav(&game.path(name), &[&tone(hertz, 0.1)]);
-            let source = SoundSource::new(game.load(name));
-            let (entity, heard) = play_file(&mut game, source);
-            assert_near(pitch(heard.left()), hertz, 0.5);
-            game.despawn(entity);
-        }
-        assert_eq!(game.errors(), [""; 0]);
+fn play_files(mut game: Game) {
+    for (name, hertz) in [("plain.wav", 500.0), ("Été.WAV", 700.0)] {
+        write_wav(&game.path(name), &[&tone(hertz, 0.1)]);
+        let source = SoundSource::new(game.load(name));
+        let (entity, heard) = play_file(&mut game, source);
+        assert_near(pitch(heard.left()), hertz, 0.5);
+        game.despawn(entity);
     }
+    assert_eq!(game.errors(), [""; 0]);
 }
 
 #[test]
@@ -131,13 +133,13 @@ fn a_head_reloads_and_a_bad_one_is_named_while_the_last_plays_on() {
 
     std::fs::write(game.path("head.sofa"), "not a head").unwrap();
     game.settings().hrtf = Some(game.load("head.sofa"));
-    game.wait_until(|game| !game.errors().is_empty());
+    game.wait_in_steps(0.0, |game| !game.errors().is_empty());
     assert!(sphere.difference_db(&game.steady()) < -60.0);
     game.assert_one_error(&["head.sofa"]);
 
     std::fs::copy(KEMAR, game.path("head.sofa")).unwrap();
     reload(&game, "head.sofa");
-    game.wait_until(|game| built_in.difference_db(&game.steady()) < -60.0);
+    game.wait_in_steps(0.0, |game| built_in.difference_db(&game.steady()) < -60.0);
     assert_eq!(game.errors(), [""; 0]);
 }
 

@@ -227,7 +227,13 @@ impl Game {
 
     /// Steps until other threads, such as the asset server's, have made `done` true.
     #[track_caller]
-    pub fn wait_until(&mut self, mut done: impl FnMut(&mut Self) -> bool) {
+    pub fn wait_until(&mut self, done: impl FnMut(&mut Self) -> bool) {
+        self.wait_in_steps(0.002, done);
+    }
+
+    /// With steps of no length, loops stay in phase with earlier recordings.
+    #[track_caller]
+    pub fn wait_in_steps(&mut self, seconds: f64, mut done: impl FnMut(&mut Self) -> bool) {
         let began = Instant::now();
         while !done(self) {
             assert!(
@@ -236,7 +242,7 @@ impl Game {
                 self.errors()
             );
             std::thread::sleep(Duration::from_millis(2));
-            self.step(0.002);
+            self.step(seconds);
         }
     }
 

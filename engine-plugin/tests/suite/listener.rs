@@ -38,6 +38,8 @@ fn quarter_turns_about_each_axis_move_sources_and_beds_the_right_way() {
             game.put_listener(Transform::from_rotation(Quat::from_rotation_x(pitch.to_radians())));
             let heard = game.steady();
             game.despawn(entity);
+            // A sound starts with a block, and a second is a whole number of those.
+            game.steady();
             heard
         };
         let ahead = hear(Vec3::NEG_Z, 0.0);

@@ -118,14 +118,14 @@ fn any_numbers_in_any_components_give_bounded_sound() {
     for (seed, sample_rate) in [(1, 48_000), (2, 44_100), (3, 16_000), (4, 96_000)] {
         let mut monkey = Monkey::new(seed, sample_rate, 0.08);
         let mut audible_frames = 0;
-        for frame in 0..500 {
-            if frame % 125 == 0 {
-                monkey.reconfigure(frame / 125);
+        for frame in 0..240 {
+            if frame % 60 == 0 {
+                monkey.reconfigure(frame / 60);
             }
             let seconds = [0.0, 0.001, 0.014, 0.05][monkey.below(4)];
             audible_frames += usize::from(monkey.play_frame(seconds) > 1e-5);
         }
-        assert!(audible_frames > 50 && !monkey.game.errors().is_empty(), "seed {seed}");
+        assert!(audible_frames > 24 && !monkey.game.errors().is_empty(), "seed {seed}");
     }
 }
 

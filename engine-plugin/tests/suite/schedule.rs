@@ -43,7 +43,8 @@ fn gizmos_show_ranges_and_rooms_where_they_are() {
     use bevy_gizmos::{GizmoAsset, GizmoPlugin, config::GizmoConfigStore};
 
     let mut game =
-        Game::with((GizmoPlugin, InterauralPlugin::offline(RATE), InterauralGizmosPlugin));
+        Game::unstarted((GizmoPlugin, InterauralPlugin::offline(RATE), InterauralGizmosPlugin));
+    game.app.init_asset::<bevy::mesh::skinning::SkinnedMeshInverseBindposes>();
     game.noise((
         at(10.0, 0.0, 0.0),
         Attenuation::linear(1.0, 5.0),
