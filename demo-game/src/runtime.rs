@@ -44,6 +44,9 @@ pub fn add_engine(app: &mut App, options: &Options) {
         })
         // The scene has a few dozen meshes, too few to repay compute passes.
         .set(PbrPlugin { use_gpu_instance_buffer_builder: false, add_default_deferred_lighting_plugin: false, ..default() })
+        // The panel is a mesh in the world.
+.disable::<bevy::ui::UiPlugin>()
+.disable::<bevy::ui_render::UiRenderPlugin>()
         // Pipelining would show and sound each head pose a frame late.
         .disable::<PipelinedRenderingPlugin>();
     if options.desktop {

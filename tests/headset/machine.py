@@ -1,5 +1,6 @@
 """A headset, a display and a sound card, all in software. Runs inside the namespaces that `run` makes."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -19,7 +20,8 @@ class Machine:
             sys.exit("Start this through tests/headset/run.")
         self.root, self.screen = Path(root), screen
         self.processes = {}
-        self.folder = Path(tempfile.mkdtemp(prefix="interaural-headset-"))
+        # In memory, since a busy disk would hold up the recorder and the demo's report.
+        self.folder = Path(tempfile.mkdtemp(prefix="interaural-headset-", dir="/dev/shm"))
         self.program = Path(program)
         self.environment = {
             "PATH": "/usr/sbin:/usr/bin:/sbin:/bin",
@@ -43,7 +45,7 @@ class Machine:
         self.mount(["-t", "proc", "proc"], "/proc")
         for folder in ["/dev", "/sys"]:
             self.mount(["--rbind", folder], folder)
-        for folder in [PROJECT, self.program.parent, self.folder]:
+        for folder in [PROJECT, self.program.parent]:
             self.mount(["--bind", folder], folder)
 
         # Only its abstract socket is left, which belongs to our network namespace and reaches into the chroot.
@@ -58,6 +60,7 @@ class Machine:
             + ["-L", f"module-null-sink {sink} norewinds=1"],
             PULSE_CONFIG=str(self.folder / "daemon.conf"),
         )
+        self.favour("sound-card")
         self.wait_until("the sound card", lambda: self.succeeds("pactl", "get-sink-mute", "out"))
         self.wait_until("the display", lambda: "@/tmp/.X11-unix/X0" in Path("/proc/net/unix").read_text())
         return self
@@ -88,6 +91,13 @@ class Machine:
             self.processes[name] = subprocess.Popen(
                 command, env=self.environment | variables, stdin=subprocess.DEVNULL, stdout=log, stderr=log
             )
+
+    def favour(self, name, chosen=lambda thread, name: True):
+        """Gives a process's threads the priority that a desktop gives to sound, where that is allowed."""
+        for thread in Path(f"/proc/{self.processes[name].pid}/task").iterdir():
+            with contextlib.suppress(OSError):
+                if chosen(int(thread.name), (thread / "comm").read_text()):
+                    os.setpriority(os.PRIO_PROCESS, int(thread.name), -15)
 
     def stop(self, name):
         process = self.processes.pop(name)
@@ -122,4 +132,8 @@ class Machine:
         options = ["--data", self.folder / "data", "--report", report, "--buffer", "4096", *arguments]
         self.start("demo", ["chroot", self.root, self.program, *options])
         self.wait_until("the demo's first frame", report.exists)
+        self.wait_until("the demo's sound", lambda: "playing on" in self.log("demo"))
+        # cpal's threads take the name of the one that starts them, and Bevy's have names of their own.
+        demo = self.processes["demo"].pid
+        self.favour("demo", lambda thread, name: thread != demo and name.startswith(("demo-game", "interaural dev")))
         return report

@@ -19,7 +19,7 @@ def photograph(onlooker, path):
 def on_the_desktop(machine, folder):
     desktop = Desktop(machine)
     # Shaders compile in the background.
-    desktop.wait_frames(40)
+    desktop.wait_frames(20)
     photograph(desktop, folder / "desktop.png")
     for name, widgets in [("output", ["Output", "Virtual speakers", "Layout >", "Layout >"]), ("help", ["Headphones", "Help"])]:
         desktop.click(*widgets)
@@ -38,7 +38,7 @@ def in_the_headset(machine, folder):
     machine.start_monado(XRT_COMPOSITOR_FORCE_XCB="1", XRT_COMPOSITOR_SCALE_PERCENTAGE="100")
     player = Player(machine)
     machine.run("xdotool", "search", "--name", "Monado", "windowraise", "windowmove", 0, 0, "windowsize", *SCREEN)
-    player.wait_frames(20)
+    player.wait_frames(10)
     photograph(player, folder / "eyes-notice.png")
     player.click("OK")
     player.click("fitted")

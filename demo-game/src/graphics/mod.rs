@@ -2,6 +2,7 @@
 
 pub mod canvas;
 mod glyphs;
+mod lean;
 pub mod model;
 
 use bevy::{
@@ -25,7 +26,11 @@ pub const HAZE: Color = Color::srgb(0.96, 0.8, 0.68);
 pub fn plugin(app: &mut App) {
     embedded_asset!(app, "paint.wgsl");
     embedded_asset!(app, "ink.wgsl");
-    app.add_plugins((MaterialPlugin::<Paint>::default(), MaterialPlugin::<Ink>::default()));
+    app.add_plugins((
+        MaterialPlugin::<Paint>::default(),
+        MaterialPlugin::<Ink>::default(),
+        lean::LeanPlugin,
+    ));
     let world = app.world_mut();
     let glyphs = world.add_asset(glyphs::atlas());
     let paint = world.add_asset(Paint { to_sun: TO_SUN.extend(0.0), haze: HAZE.into() });
