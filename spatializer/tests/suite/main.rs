@@ -4,7 +4,6 @@ mod any_calls;
 mod bed_files;
 #[cfg(target_os = "linux")]
 mod devices;
-#[cfg(target_os = "linux")]
 mod endurance;
 mod game;
 mod beds;
