@@ -132,6 +132,8 @@ mod tests {
     fn word_processor_marks_and_windows_paths_are_explained() {
         assert!(toml_error("duration = 1\nfile = “a.wav”").contains("straight quotes"));
         assert!(toml_error("duration = −1").contains("plain hyphen"));
+        assert!(toml_error("```toml\nduration = 1\n```").contains("code fence"));
+        assert!(toml_error("// A scene\nduration = 1").contains("begins with #"));
         assert!(
             toml_error("duration = 1\nfile = \"C:\\sounds\\a.wav\"").contains("forward slashes")
         );

@@ -6,6 +6,7 @@ use std::{
 };
 
 use interaural::{Bed, BedFormat, Clip, Error, Hrtf, Layout, Result, files::SoundFile, text};
+use unicode_normalization::UnicodeNormalization;
 
 /// What a source or a bed plays.
 #[derive(Clone)]
@@ -31,9 +32,11 @@ impl Files {
     }
 
     fn path(&mut self, name: &str) -> PathBuf {
-        // Scenes that were written on Windows may part folders with backslashes.
-        let path = Some(self.folder.join(name)).filter(|path| path.exists());
-        let path = path.unwrap_or_else(|| self.folder.join(name.replace('\\', "/")));
+        // Windows parts folders with backslashes, and macOS may store a letter and its accent apart.
+        let plain = name.replace('\\', "/");
+        let spellings = [name.to_owned(), plain.nfc().collect(), plain.nfd().collect()];
+        let path = spellings.iter().map(|name| self.folder.join(name)).find(|path| path.exists());
+        let path = path.unwrap_or_else(|| self.folder.join(plain));
         self.paths.push(path.clone());
         path
     }

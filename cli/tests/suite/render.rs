@@ -199,7 +199,7 @@ fn stereo_and_streamed_files_play_at_the_level_of_a_mono_clip() {
         ))
     };
     let mono = render("file = 'tone.wav'");
-    for keys in ["file = 'Stéréo.WAV'", "file = 'Stéréo.WAV'\nstream = true"] {
+    for keys in ["file = 'Ste\u{301}re\u{301}o.WAV'", "file = 'Stéréo.WAV'\nstream = true"] {
         assert!(difference(&render(keys)[0], &mono[0]) < -40.0, "{keys}");
     }
 

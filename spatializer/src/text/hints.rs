@@ -65,6 +65,10 @@ pub(super) fn explain(message: &str, line: &str, column: usize) -> String {
     }
     let advice = if let Some(hint) = decimal_comma(line, column) {
         return hint;
+    } else if line.trim_start().starts_with("```") {
+        "remove the Markdown code fence"
+    } else if line.trim_start().starts_with("//") || line.trim_start().starts_with("/*") {
+        "a comment begins with # in TOML, and JSON has none"
     } else if line.contains(['“', '”', '„', '‘', '’']) {
         "use straight quotes (\")"
     } else if line.contains(['−', '–']) {
