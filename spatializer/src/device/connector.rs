@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     DeviceEvent, DeviceSettings, DeviceStatus,
-    channel_order::Position,
+    channel_order::{Position, Sockets},
     format,
     hosts::{self, Found},
     platform,
@@ -25,6 +25,7 @@ struct Connection {
     stream: Stream,
     found: Found,
     sample_rate: u32,
+    sockets: Sockets,
     server_sink: Option<Vec<Position>>,
 }
 
@@ -87,7 +88,9 @@ impl Connector {
             self.close();
             (self.proven_host, self.substituting) = (None, false);
             self.shared.control().in_outage = false;
-        } else if !Routing::is_same(&layout, &self.layout) {
+        } else if let Some(connection) = &self.connection
+            && !Routing::is_same(&layout, &self.layout, &connection.sockets)
+        {
             self.close();
         }
         (self.settings, self.layout) = (settings, layout);
@@ -177,8 +180,8 @@ impl Connector {
                 control.report(DeviceEvent::TooFewChannels { device, needed, available });
             }
         });
-        self.connection =
-            Some(Connection { stream, found, sample_rate, server_sink: format.server_sink });
+        let format::Format { sockets, server_sink, .. } = format;
+        self.connection = Some(Connection { stream, found, sample_rate, sockets, server_sink });
         Ok(())
     }
 }

@@ -13,7 +13,7 @@ struct Wire {
     gain: f32,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct Routing {
     wires: Vec<Wire>,
     pub layout_channels: usize,
@@ -60,16 +60,11 @@ impl Routing {
         Self { wires, layout_channels, stream_channels, is_folded }
     }
 
-    /// Whether two layouts use the same channels alike, so that a stream need not be reopened
-    /// when a trim or a distance is edited.
-    pub fn is_same(one: &Layout, other: &Layout) -> bool {
-        let wiring = |layout: &Layout| {
-            let loudspeakers = layout.loudspeakers().iter();
-            let channels: Vec<_> = loudspeakers.map(|loudspeaker| loudspeaker.channel).collect();
-            let subwoofer = layout.subwoofer().map(|subwoofer| subwoofer.channel);
-            (channels, subwoofer, layout.is_surround())
-        };
-        wiring(one) == wiring(other)
+    /// Whether two layouts use these sockets alike, so that a stream need not be reopened when a
+    /// trim or a distance is edited.
+    pub fn is_same(one: &Layout, other: &Layout, sockets: &Sockets) -> bool {
+        one.is_surround() == other.is_surround()
+            && Self::new(one, sockets) == Self::new(other, sockets)
     }
 
     /// Mixes one frame of the layout's channels into one of the stream's.
@@ -123,6 +118,13 @@ mod tests {
                 assert!((power - 1.0).abs() < 1e-4, "{} on {device_channels}", layout.name());
             }
         }
+    }
+
+    #[test]
+    fn a_moved_loudspeaker_needs_a_new_stream_only_if_it_is_folded() {
+        let [one, other] = ["hoa-2", "hos-4"].map(|name| Layout::built_in(name).unwrap());
+        let is_same = |count| Routing::is_same(&one, &other, &Sockets::direct(wav_order(count)));
+        assert!(is_same(6) && !is_same(2));
     }
 
     #[test]

@@ -1,10 +1,13 @@
-//! The JSON that the IEM Plug-in Suite and spaudiopy write. A decoder in the file is not used.
+//! The JSON that the IEM Plug-in Suite and spaudiopy write. Of a decoder in the file, only the
+//! subwoofer's channel is used.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, de::IgnoredAny};
 
-use super::{Layout, LayoutBuilder, Loudspeaker, loudspeaker::DEFAULT_DISTANCE, validate};
+use super::{
+    Layout, LayoutBuilder, Loudspeaker, Subwoofer, loudspeaker::DEFAULT_DISTANCE, validate,
+};
 use crate::text;
 
 #[derive(Deserialize)]
@@ -14,6 +17,13 @@ struct File {
     name: String,
     #[serde(alias = "GenericLayout")]
     loudspeaker_layout: List,
+    decoder: Option<Decoder>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Decoder {
+    subwoofer_channel: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -47,11 +57,19 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 pub(super) fn read(text: &str) -> Result<LayoutBuilder, String> {
-    let File { name, loudspeaker_layout: list } =
+    let File { name, loudspeaker_layout: list, decoder } =
         text::from_json(text, "").map_err(|error| error.cause().to_owned())?;
     let mut layout = Layout::builder(if list.name.is_empty() { name } else { list.name });
     for (index, entry) in list.loudspeakers.into_iter().enumerate() {
         layout = add(layout, entry).map_err(|cause| format!("entry {}: {cause}", index + 1))?;
+    }
+    // A decoder may be left over from another layout, so a loudspeaker keeps its channel.
+    if let Some(number) = decoder.and_then(|it| it.subwoofer_channel).filter(|&it| it > 0.0) {
+        let channel =
+            validate::channel_index(number).map_err(|cause| format!("the subwoofer: {cause}"))?;
+        if layout.loudspeakers.iter().all(|it| it.channel != channel) {
+            layout = layout.subwoofer(Subwoofer::new(channel));
+        }
     }
     Ok(layout)
 }

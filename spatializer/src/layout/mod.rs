@@ -169,6 +169,11 @@ impl Layout {
         self.0.channels()
     }
 
+    /// Metres from the listening position to the farthest loudspeaker.
+    pub fn farthest_distance(&self) -> f32 {
+        self.loudspeakers().iter().map(|it| it.distance).fold(0.0, f32::max)
+    }
+
     /// Whether every loudspeaker is within 10° of the horizon.
     pub fn is_horizontal(&self) -> bool {
         self.loudspeakers().iter().all(Loudspeaker::is_horizontal)

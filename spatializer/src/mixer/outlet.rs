@@ -69,13 +69,13 @@ impl Outlet {
         }
         let rows = &mut self.rows[..channels];
         rows.fill(Row::SILENT);
-        stages.stages().for_each(|stage| stage.finish(space, rows));
         self.stereo_lines.iter_mut().zip(&self.stereo).for_each(|(line, row)| line.push(row));
         for (stage, weights) in stages.weighted(0) {
             let stereo =
                 self.stereo_lines.each_ref().map(|line| Row(*line.delayed(stage.latency_frames)));
             vectorized!(stage.add_stereo(&stereo, weights, rows));
         }
+        stages.stages().for_each(|stage| stage.finish(space, rows));
         self.limiter.process(rows);
         readout.limiter_gain.set(self.limiter.gain());
         let loudspeakers = stages.current().map_or(&[][..], |stage| stage.loudspeaker_rows());

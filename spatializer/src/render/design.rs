@@ -171,10 +171,6 @@ impl Plan<'_> {
         stage.latency_frames += feeds.latency_frames();
         stage.finish = Finish::Feeds(Box::new(feeds));
         stage.channels = layout.channels();
-        let pair = layout.front_pair();
-        stage.stereo_gains = (0..stage.channels)
-            .map(|channel| pair.map(|front| f32::from(front == channel)))
-            .collect();
         Ok(stage)
     }
 

@@ -33,7 +33,7 @@ pub(crate) struct Stage {
     pub parity: usize,
     pub main: Path,
     pub beds: Vec<BedDecoder>,
-    /// The gains from the left and the right of music to each channel.
+    /// The gains from the left and the right of music to each channel, unless those are loudspeakers.
     pub(super) stereo_gains: Vec<[f32; 2]>,
     /// A bus that both ears share cannot give each its own distance, so near sources go by this one.
     pub(super) near: Option<Path>,
@@ -90,9 +90,12 @@ impl Stage {
         self.main.add(taps, readings, &share, space);
     }
 
-    /// Adds music, which has no place.
+    /// Adds music, which has no place. It comes before [`Self::finish`].
     #[inline(always)]
-    pub fn add_stereo(&self, stereo: &[Row; 2], weights: [f32; 2], out: &mut [Row]) {
+    pub fn add_stereo(&mut self, stereo: &[Row; 2], weights: [f32; 2], out: &mut [Row]) {
+        if let Finish::Feeds(feeds) = &mut self.finish {
+            return feeds.music.add(stereo, weights);
+        }
         for (out, gains) in out.iter_mut().zip(&self.stereo_gains) {
             for (side, &gain) in stereo.iter().zip(gains).filter(|(_, gain)| **gain != 0.0) {
                 out.add_ramped(side, weights.map(|weight| weight * gain));

@@ -119,6 +119,16 @@ fn imaginary_loudspeakers_and_channel_gaps_import_correctly() {
 }
 
 #[test]
+fn an_iem_decoder_names_the_subwoofer_unless_a_loudspeaker_has_that_channel() {
+    let subwoofer = |channel: i32| {
+        let decoder = format!(r#"{{"Decoder": {{"SubwooferChannel": {channel}}}, "#);
+        let file = iem(r#"{"Azimuth": 30}, {"Azimuth": -30}"#).replacen('{', &decoder, 1);
+        read(&file).subwoofer().map(|it| it.channel)
+    };
+    assert_eq!([4, 2, -1].map(subwoofer), [Some(3), None, None]);
+}
+
+#[test]
 fn an_ambdec_list_gives_channels_in_its_order() {
     let file = "# comment\n/description two desks\n/dec/speakers 2\n/speakers/{\n\
         add_spkr R 1.5 -30.0 0.0 system:playback_2\nadd_spkr\tL\t2 30 5 # near the door\n/}\n/end\n";

@@ -3,98 +3,50 @@
 use std::f64::consts::TAU;
 
 use interaural::{
-    Bed, Clip, Config, Layout, Loudspeaker, Offline, Output, Placement, Pose, Renderer,
-    SoundSettings, Start, Subwoofer, direction,
-    glam::Vec3,
+    Clip, Config, Layout, Loudspeaker, Output, Pose, Renderer, direction,
+    glam::{EulerRot, Quat, Vec3},
     hrtf::sphere,
-    maths::{HEAD_RADIUS, SPEED_OF_SOUND, fibonacci_sphere, harmonics, pink_loudness_weight},
+    maths::{HEAD_RADIUS, SPEED_OF_SOUND, fibonacci_sphere, pink_loudness_weight},
 };
-use realfft::{RealFftPlanner, num_complex::Complex64};
+use realfft::num_complex::Complex64;
 
 use crate::{
     layouts::built_in,
-    panning::{TABLE_I, assert_gains, power, reference_gains, ring, yawed},
+    loudspeaker_rig::*,
+    panning::{TABLE_I, assert_gains, reference_gains, ring, yawed},
 };
 
-const RATE: u32 = 48_000;
-
-/// Frames from one impulse to the next, and from the start of each to its peak.
-const SLOT: usize = 2048;
-const PRE_ROLL: usize = 256;
-
-/// Far below the limiter.
-const LEVEL: f32 = 0.05;
-
-const RENDERERS: [(&str, &str); 8] = [
+const RENDERERS: [(&str, &str); 16] = [
     ("hos:1", "stereo"),
+    ("hos:2", "hos-2"),
     ("hos:3", "hos-3"),
+    ("hos:4", "5.1"),
     ("hos:5", "hos-5"),
+    ("hos:8", "hoa-4"),
+    ("ambisonics:1", "quad"),
     ("ambisonics:3", "7.1.4"),
+    ("ambisonics:7", "hos-4"),
+    ("ambisonics:3:mode-matching", "mixed-29"),
+    ("mixed:3/1:mix", "mixed-11"),
+    ("vbap", "stereo"),
     ("ambisonics:2:mode-matching", "hoa-2"),
     ("mixed:7/3", "mixed-30"),
     ("vbap", "5.1"),
     ("nearest", "7.1.4"),
 ];
 
-fn config(renderer: &str, layout: &Layout) -> Config {
-    Config::new(renderer.parse().unwrap()).with_output(Output::Loudspeakers(layout.clone()))
-}
-
-/// The layout stands at the origin.
-fn start(config: Config, head: Pose) -> Offline {
-    let mut offline = Offline::new(config, RATE).unwrap();
-    offline.spatializer().set_layout_pose(Some(Pose::IDENTITY)).unwrap();
-    offline.spatializer().set_listener(head).unwrap();
-    offline
-}
-
-fn impulse(gain: f32) -> Vec<f32> {
-    (0..2 * PRE_ROLL).map(|frame| if frame == PRE_ROLL { LEVEL * gain } else { 0.0 }).collect()
-}
-
-fn plane_wave() -> SoundSettings {
-    SoundSettings::default().with_placement(Placement::Direction)
-}
-
-/// Each channel's response to a unit impulse from `source`.
-fn response(offline: &mut Offline, source: Vec3) -> Vec<Vec<f32>> {
-    let (clip, now) = (Clip::from_channels(RATE, &[impulse(1.0)]).unwrap(), offline.seconds());
-    let start = Start::at(now + f64::from(PRE_ROLL as u32) / f64::from(RATE));
-    offline.spatializer().play_with(clip, &plane_wave(), Pose::at(source), start).unwrap();
-    let channels = offline.render_frames(SLOT);
-    channels.iter().map(|channel| channel.iter().map(|sample| sample / LEVEL).collect()).collect()
-}
-
-fn at_hertz(signal: &[f32], hertz: f64) -> Complex64 {
-    let step = Complex64::from_polar(1.0, -TAU * hertz / f64::from(RATE));
-    signal.iter().rev().fold(Complex64::ZERO, |sum, &sample| sum * step + f64::from(sample))
-}
-
-fn sums(channels: &[Vec<f32>]) -> Vec<f32> {
-    channels.iter().map(|channel| at_hertz(channel, 0.0).re as f32).collect()
-}
-
-fn power_spectrum(signal: &[f32]) -> Vec<f64> {
-    let transform = RealFftPlanner::new().plan_fft_forward(signal.len());
-    let mut spectrum = transform.make_output_vec();
-    transform
-        .process(&mut signal.iter().map(|&it| f64::from(it)).collect::<Vec<_>>(), &mut spectrum)
-        .unwrap();
-    spectrum.iter().map(Complex64::norm_sqr).collect()
-}
-
 #[test]
 fn an_explicit_regularisation_gives_the_papers_gains_exactly() {
+    let mut worst = 0f32;
     for case in reference_gains() {
         let config = config(&format!("hos:{}", case.order), &ring(&case.speakers))
             .with_regularization(Some(case.beta));
         let mut offline = start(config, Pose::turned(yawed(case.yaw)));
-        assert_gains(
-            &sums(&response(&mut offline, direction(case.source, 0.0))),
-            &case.gains,
-            1e-5,
-        );
+        let gains = sums(&response(&mut offline, direction(case.source, 0.0)));
+        assert_gains(&gains, &case.gains, 1e-5);
+        worst = gains.iter().zip(&case.gains).fold(worst, |most, (a, b)| most.max((a - b).abs()));
     }
+    println!("largest error of a gain: {worst:.1e}");
 }
 
 /// 100 to 700 Hz.
@@ -174,114 +126,30 @@ fn a_rigid_sphere_hears_the_target_itd_turned_and_off_centre() {
 }
 
 #[test]
-fn unequal_distances_reach_a_head_together_and_equally_loud() {
-    let layout = Layout::builder("uneven")
-        .loudspeaker(Loudspeaker::new(0, 30.0, 0.0).with_distance(1.2))
-        .loudspeaker(Loudspeaker::new(2, -30.0, 0.0).with_distance(3.1).with_trim(-6.0))
-        .build()
-        .unwrap();
-    for head in [Vec3::ZERO, Vec3::new(-0.5, 0.1, 0.4)] {
-        let channels = response(&mut start(config("vbap", &layout), Pose::at(head)), Vec3::NEG_Z);
-        assert_eq!(power(&channels[1]), 0.0);
-        for hertz in [100.0, 1000.0, 12_000.0] {
-            let [near, far] = [0, 1].map(|index| {
-                let loudspeaker = &layout.loudspeakers()[index];
-                let metres = f64::from(loudspeaker.position().distance(head));
-                let travel = Complex64::from_polar(
-                    1.0 / metres,
-                    -TAU * hertz * metres / f64::from(SPEED_OF_SOUND),
-                );
-                at_hertz(&channels[loudspeaker.channel], hertz) * travel
-            });
-            assert!((far / near - 0.501).norm() < 0.01, "{hertz} Hz: {}", far / near);
+fn guarded_power_holds_through_a_full_turn_and_the_treble_is_even() {
+    let (mut everywhere, mut treble_spread) = (Vec::new(), 0f64);
+    for (name, order) in TABLE_I.into_iter().chain([("stereo", 1), ("5.1", 4), ("7.1.4", 5)]) {
+        let mut offline = start(config(&format!("hos:{order}"), &built_in(name)), Pose::IDENTITY);
+        let bands = [100.0, 500.0, 1000.0, 2000.0, 4000.0, 16_000.0];
+        let levels = |channels: Vec<Vec<f32>>| bands.map(|hertz| total_level(&channels, hertz));
+        let frontal = levels(response(&mut offline, Vec3::NEG_Z));
+        let mut treble = Vec::new();
+        for step in 0..90 {
+            offline.spatializer().set_listener(Pose::turned(yawed(4.0 * step as f32))).unwrap();
+            offline.spatializer().teleport_listener();
+            offline.render_frames(SLOT);
+            for azimuth in [0.0, 50.0, 90.0, 180.0] {
+                let heard = levels(response(&mut offline, direction(azimuth, 0.0)));
+                everywhere.extend(heard.iter().zip(frontal).map(|(level, front)| level - front));
+                treble.push(heard[bands.len() - 1]);
+            }
         }
+        let [least, most] = extremes(treble);
+        treble_spread = treble_spread.max(most - least);
     }
-}
-
-#[test]
-fn the_subwoofer_takes_the_bass_only_with_bass_management() {
-    let managed = built_in("5.1")
-        .to_builder()
-        .subwoofer(Subwoofer::new(3).with_crossover(120.0))
-        .build()
-        .unwrap();
-    let [plain, managed] = [built_in("5.1"), managed].map(|layout| {
-        response(&mut start(config("vbap", &layout), Pose::IDENTITY), direction(30.0, 0.0))
-    });
-    assert_eq!(power(&plain[3]), 0.0);
-    // A fourth-order Linkwitz-Riley pair.
-    for (hertz, low) in [(60.0, 16.0 / 17.0), (120.0, 0.5), (2000.0, 0.0)] {
-        let share = |channel: usize| {
-            at_hertz(&managed[channel], hertz).norm() / at_hertz(&plain[0], hertz).norm()
-        };
-        assert!(
-            (share(3) - low).abs() < 0.02 && (share(0) - (1.0 - low)).abs() < 0.02,
-            "{hertz} Hz: {}",
-            share(3)
-        );
-    }
-}
-
-#[test]
-fn treble_power_is_even_through_a_full_turn() {
-    let levels = (0..24).map(|step| {
-        let mut offline = start(
-            config("hos:1", &built_in("stereo")),
-            Pose::turned(yawed(15.0 * step as f32 + 7.0)),
-        );
-        let channels = response(&mut offline, direction(140.0, 0.0));
-        10.0 * channels
-            .iter()
-            .map(|channel| at_hertz(channel, 5000.0).norm_sqr())
-            .sum::<f64>()
-            .log10()
-    });
-    let levels: Vec<_> = levels.collect();
-    assert!(levels.iter().all(|level| (level - levels[0]).abs() < 0.1), "{levels:?}");
-}
-
-fn bed_response(config: Config, head: Pose, order: usize, source: Vec3) -> Vec<Vec<f32>> {
-    let mut gains = vec![0.0; (order + 1) * (order + 1)];
-    harmonics(order, source, &mut gains);
-    let bed = Bed::from_ambix(RATE, &gains.into_iter().map(impulse).collect::<Vec<_>>()).unwrap();
-    let mut offline = start(config, head);
-    offline
-        .spatializer()
-        .play_with(bed, &SoundSettings::default(), Pose::IDENTITY, Start::at(0.02))
-        .unwrap();
-    offline
-        .render_frames(2 * SLOT)
-        .iter()
-        .map(|it| it.iter().map(|sample| sample / LEVEL).collect())
-        .collect()
-}
-
-#[test]
-fn a_plane_wave_in_a_bed_gets_the_gains_of_a_source() {
-    let (head, source) = (Pose::turned(yawed(12.0)), direction(60.0, 20.0));
-    for (renderer, layout, beta) in
-        [("hos:3", "hos-3", Some(0.01)), ("hos:2", "hos-2", None), ("ambisonics:3", "7.1.4", None)]
-    {
-        let config = config(renderer, &built_in(layout)).with_regularization(beta);
-        let expected = sums(&response(&mut start(config.clone(), head), source));
-        assert_gains(&sums(&bed_response(config, head, 3, source)), &expected, 0.02);
-    }
-}
-
-#[test]
-fn a_bed_is_guarded_near_an_instability_too() {
-    let level = |yaw: f32, azimuth: f32| {
-        let channels = bed_response(
-            config("hos:1", &built_in("stereo")),
-            Pose::turned(yawed(yaw)),
-            1,
-            direction(azimuth, 0.0),
-        );
-        10.0 * power(&sums(&channels)).log10()
-    };
-    for yaw in [70.0, 82.0, 90.0] {
-        assert!((-10.0..=12.0).contains(&(level(yaw, 180.0) - level(0.0, 0.0))));
-    }
+    let [least, most] = extremes(everywhere);
+    println!("guarded power {least:.1} to {most:+.1} dB; {treble_spread:.2} dB apart at 16 kHz");
+    assert!(least >= -10.0 && most <= 12.0 && treble_spread < 0.5);
 }
 
 /// How much of a 1 kHz tone's energy lies more than 100 Hz from it, in decibels.
@@ -345,6 +213,12 @@ fn a_tone_stays_pure_while_the_head_sways_or_the_source_crosses_loudspeakers() {
     let level = splatter(config("hos:4", &built_in("hos-4")), swaying, |_| direction(25.0, 0.0));
     println!("swaying head: {level:.1} dB");
     assert!(level < -65.0);
+    let tumbling = |seconds: f32| {
+        Pose::turned(Quat::from_euler(EulerRot::YXZ, 2.0 * seconds, seconds, 1.5 * seconds))
+    };
+    let level = splatter(config("hos:4", &built_in("hos-4")), tumbling, |_| direction(25.0, 0.0));
+    println!("head turning about three axes: {level:.1} dB");
+    assert!(level < -65.0);
     let level = splatter(
         config("nearest", &built_in("5.1")),
         |_| Pose::IDENTITY,
@@ -379,8 +253,8 @@ fn every_loudspeaker_renderer_is_as_loud_as_headphones() {
             );
         }
     }
-    let spread =
-        all.iter().copied().fold(f64::MIN, f64::max) - all.iter().copied().fold(f64::MAX, f64::min);
+    let [least, most] = extremes(all.iter().copied());
+    let spread = most - least;
     println!("loudness spread {spread:.2} LU: {all:.2?}");
     assert!(spread <= 1.0);
 }

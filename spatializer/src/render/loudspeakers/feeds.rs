@@ -3,8 +3,9 @@
 use glam::Vec3;
 
 use super::{
-    Stands,
+    Stands, amplitude,
     moving_delay::{LONGEST_GLIDE, MovingDelay, SHORTEST},
+    music::Music,
 };
 use crate::{
     Layout, Pose,
@@ -20,6 +21,7 @@ const FASTEST_METRES_PER_SECOND: f32 = 3.0;
 /// Keeps every loudspeaker as far from the head, to the ear, as the farthest one is from the
 /// listening position (Hollebon and Fazi, section II-A). That one is late by [`Self::latency_frames`].
 pub(crate) struct Feeds {
+    pub music: Music,
     stands: Stands,
     loudspeakers: Vec<Feed>,
     bass: Option<Bass>,
@@ -63,13 +65,13 @@ impl Paths<'_> {
 impl Feeds {
     pub fn new(layout: &Layout, sample_rate: u32) -> Self {
         let stands = Stands::new(layout);
-        let farthest = layout.loudspeakers().iter().map(|it| it.distance).fold(0.0, f32::max);
+        let farthest = layout.farthest_distance();
         let (lead, frames_per_metre) =
             (lead_frames(sample_rate) as f32, sample_rate as f32 / SPEED_OF_SOUND);
         let delay = MovingDelay::new(lead + (farthest + stands.reach) * frames_per_metre);
         let feed = |channel, trim_db: f32| Feed {
             channel,
-            trim: 10f32.powf(trim_db / 20.0),
+            trim: amplitude(trim_db),
             delay: delay.clone(),
         };
         let bass = layout.subwoofer().and_then(|subwoofer| {
@@ -87,6 +89,7 @@ impl Feeds {
                 .iter()
                 .map(|it| feed(it.channel, it.trim))
                 .collect(),
+            music: Music::new(layout, sample_rate),
             stands,
             bass,
             farthest,
@@ -132,6 +135,7 @@ impl Feeds {
         if let Some(bass) = &mut self.bass {
             bass.subwoofer.add(&all_bass, [(start.common, 1.0), (end.common, 1.0)], out);
         }
+        self.music.finish(out);
     }
 
     /// Where the head is taken to be at the start and the end of this block.

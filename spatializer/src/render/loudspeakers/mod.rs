@@ -7,6 +7,7 @@ mod hos_gains;
 mod instability;
 mod late;
 mod moving_delay;
+mod music;
 mod panner;
 mod panning;
 mod triangles;
@@ -107,6 +108,10 @@ impl Stands {
     fn followed(&self, head: Vec3) -> Vec3 {
         if head.is_finite() { head.clamp_length_max(self.reach) } else { Vec3::ZERO }
     }
+}
+
+fn amplitude(decibels: f32) -> f32 {
+    10f32.powf(decibels / 20.0)
 }
 
 /// `matrix`, flat as `[output][input]`, times `input`.

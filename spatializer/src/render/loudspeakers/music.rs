@@ -1,0 +1,68 @@
+//! Music on loudspeakers: the front pair, set up for the listening position.
+
+use crate::{
+    Layout,
+    dsp::{Row, crossover::Crossover, delay::DelayLine},
+    maths::SPEED_OF_SOUND,
+};
+
+/// Gives music its loudspeakers' trim, distance and bass management. It does not follow the head,
+/// and its delays are whole frames, so on an even layout it passes unchanged.
+pub(crate) struct Music {
+    sides: [Side; 2],
+    /// The channel and its gain.
+    subwoofer: Option<(usize, f32)>,
+}
+
+struct Side {
+    input: Row,
+    crossover: Option<Crossover>,
+    line: DelayLine,
+    delay_frames: usize,
+    channel: usize,
+    gain: f32,
+}
+
+impl Music {
+    pub fn new(layout: &Layout, sample_rate: u32) -> Self {
+        let (subwoofer, farthest) = (layout.subwoofer(), layout.farthest_distance());
+        let crossover_hertz = subwoofer.and_then(|it| it.crossover);
+        let side = |index: usize| {
+            let loudspeaker = &layout.loudspeakers()[index];
+            let early_seconds = (farthest - loudspeaker.distance) / SPEED_OF_SOUND;
+            let delay_frames = (early_seconds * sample_rate as f32).round() as usize;
+            Side {
+                input: Row::SILENT,
+                crossover: crossover_hertz.map(|hertz| Crossover::new(hertz, sample_rate)),
+                line: DelayLine::new(delay_frames),
+                delay_frames,
+                channel: loudspeaker.channel,
+                gain: super::amplitude(loudspeaker.trim) * loudspeaker.distance / farthest,
+            }
+        };
+        Self {
+            sides: layout.front_loudspeakers().map(side),
+            subwoofer: subwoofer.map(|it| (it.channel, super::amplitude(it.trim))),
+        }
+    }
+
+    /// Takes this block's left and right, with their gain at its start and end.
+    pub fn add(&mut self, stereo: &[Row; 2], weights: [f32; 2]) {
+        self.sides.iter_mut().zip(stereo).for_each(|(it, row)| it.input.add_ramped(row, weights));
+    }
+
+    /// Adds the block to `out`, which has the layout's channels.
+    pub fn finish(&mut self, out: &mut [Row]) {
+        for side in &mut self.sides {
+            let mut row = std::mem::replace(&mut side.input, Row::SILENT);
+            if let Some((crossover, (channel, gain))) = side.crossover.as_mut().zip(self.subwoofer)
+            {
+                let (whole, mut low) = (row, Row::SILENT);
+                crossover.split(&whole, &mut low, &mut row);
+                out[channel].add_scaled(&low, gain);
+            }
+            side.line.push(&row);
+            out[side.channel].add_scaled(side.line.delayed(side.delay_frames), side.gain);
+        }
+    }
+}
