@@ -2,7 +2,7 @@
 
 use std::{
     sync::{Arc, atomic::Ordering},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use super::{
@@ -10,6 +10,7 @@ use super::{
     channel_order::{Position, Sockets},
     format,
     hosts::{self, Found},
+    pace::Pace,
     platform,
     routing::Routing,
     shared::{NO_STREAM, Shared},
@@ -21,7 +22,12 @@ use crate::Layout;
 const RETRY: Duration = Duration::from_millis(250);
 const LOOK_AROUND: Duration = Duration::from_millis(500);
 
+/// How far the usual buffer grows on a machine that cannot keep it filled.
+const LARGEST_BUFFER_SCALE: u32 = 8;
+
 struct Connection {
+    /// Only if the buffer may grow.
+    pace: Option<Pace>,
     stream: Stream,
     found: Found,
     sample_rate: u32,
@@ -39,6 +45,7 @@ struct Connector {
     proven_host: Option<cpal::HostId>,
     /// Whether the player has been told that a substitute is playing.
     substituting: bool,
+    buffer_scale: u32,
 }
 
 pub(super) fn run(shared: Arc<Shared>) {
@@ -52,6 +59,7 @@ pub(super) fn run(shared: Arc<Shared>) {
         connection: None,
         proven_host: None,
         substituting: false,
+        buffer_scale: 1,
     };
     loop {
         if connector.settings.enabled {
@@ -83,10 +91,15 @@ impl Connector {
             self.close();
             // A device that fails as soon as it opens must not make this a busy loop.
             drop(self.shared.wait(RETRY, |control| control.quit));
+        } else if let Some(Connection { pace: Some(pace), stream, .. }) = &mut self.connection
+            && pace.is_starving(Instant::now(), stream.played_frames())
+        {
+            self.buffer_scale *= 2;
+            self.close();
         }
         if settings != self.settings {
             self.close();
-            (self.proven_host, self.substituting) = (None, false);
+            (self.proven_host, self.substituting, self.buffer_scale) = (None, false, 1);
             self.shared.control().in_outage = false;
         } else if let Some(connection) = &self.connection
             && !Routing::is_same(&layout, &self.layout, &connection.sockets)
@@ -150,7 +163,7 @@ impl Connector {
             }
             self.close();
         }
-        let format = format::choose(&found, &self.settings, &self.layout)?;
+        let format = format::choose(&found, &self.settings, &self.layout, self.buffer_scale)?;
         let routing = Routing::new(&self.layout, &format.sockets);
         // The old device plays on unless the new one really opens.
         let stream = Stream::open(&found, &format, &routing, &self.shared)?;
@@ -180,8 +193,16 @@ impl Connector {
                 control.report(DeviceEvent::TooFewChannels { device, needed, available });
             }
         });
+        let may_grow = self.settings.buffer_frames.is_none()
+            && format.config.buffer_size != cpal::BufferSize::Default
+            && self.buffer_scale < LARGEST_BUFFER_SCALE;
+        let pace = stream
+            .buffer_frames()
+            .filter(|_| may_grow)
+            .map(|frames| Pace::new(sample_rate, frames));
         let format::Format { sockets, server_sink, .. } = format;
-        self.connection = Some(Connection { stream, found, sample_rate, sockets, server_sink });
+        self.connection =
+            Some(Connection { pace, stream, found, sample_rate, sockets, server_sink });
         Ok(())
     }
 }

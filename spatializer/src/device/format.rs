@@ -44,10 +44,12 @@ pub(super) fn describe(found: &Found) -> Option<(usize, u32)> {
     Some((sockets.reachable(), own_rate(found)))
 }
 
+/// The usual buffer, if none is asked for, is made `buffer_scale` times as long.
 pub(super) fn choose(
     found: &Found,
     settings: &DeviceSettings,
     layout: &Layout,
+    buffer_scale: u32,
 ) -> Result<Format, String> {
     let offers = offers(found)?;
     let (sockets, server_sink) = sockets(found, &offers, layout.channels(), layout.is_surround());
@@ -62,7 +64,7 @@ pub(super) fn choose(
         .min_by_key(|offer| (rate_of(offer).abs_diff(wanted_rate), rank(offer)))
         .ok_or_else(|| format!("it offers no stream of {} channels", sockets.stream_channels))?;
     let sample_rate = rate_of(offer);
-    let usual_frames = (LINUX_BUFFER_SECONDS * sample_rate as f32).round() as u32;
+    let usual_frames = buffer_scale * (LINUX_BUFFER_SECONDS * sample_rate as f32).round() as u32;
     let frames = settings.buffer_frames.or(cfg!(target_os = "linux").then_some(usual_frames));
     let buffer_size = match (frames.map(|it| within(it, BUFFER_FRAMES)), offer.buffer_size()) {
         (None, _) => BufferSize::Default,

@@ -9,6 +9,7 @@ mod clock;
 mod connector;
 mod format;
 mod hosts;
+mod pace;
 mod routing;
 mod settings;
 mod shared;

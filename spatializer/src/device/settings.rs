@@ -13,7 +13,8 @@ pub struct DeviceSettings {
     pub device: Option<String>,
     /// Use only this host, such as `alsa` or `pulseaudio`.
     pub host: Option<String>,
-    /// Frames in one buffer. The nearest size that the device offers is used.
+    /// Frames in one buffer. The nearest size that the device offers is used. With none, Linux
+    /// starts at about 11 ms and doubles that, up to 85 ms, while the machine cannot keep up.
     pub buffer_frames: Option<u32>,
     /// Frames a second. The nearest rate that the device offers is used.
     pub sample_rate: Option<u32>,

@@ -21,6 +21,8 @@ use super::{
 };
 
 const OPEN_TIMEOUT: Duration = Duration::from_secs(2);
+const ALSA_ATTEMPTS: u32 = 50;
+const ALSA_RETRY: Duration = Duration::from_millis(5);
 const FADE_SECONDS: f32 = 0.005;
 const RELEASE_SECONDS: f32 = 0.2;
 
@@ -37,6 +39,8 @@ pub(super) struct Stream {
 struct Flags {
     closing: AtomicBool,
     faded: AtomicBool,
+    /// Frames that the device has taken.
+    played: AtomicU64,
 }
 
 impl Stream {
@@ -87,6 +91,10 @@ impl Stream {
         self.stream.buffer_size().ok()
     }
 
+    pub fn played_frames(&self) -> u64 {
+        self.flags.played.load(Ordering::Relaxed)
+    }
+
     /// Fades out, hands the time to the clock, and lets the fade reach the loudspeakers.
     pub fn close(self, shared: &Shared, sample_rate: u32) {
         let is_playing = || shared.playing.load(Ordering::SeqCst) == self.number;
@@ -123,14 +131,22 @@ impl Callback {
         config: StreamConfig,
     ) -> Result<cpal::Stream, cpal::Error> {
         let (shared, number) = (self.shared.clone(), self.number);
+        let (flags, mut failures, mut played) = (self.flags.clone(), 0, 0);
+        let retries = device.id().is_ok_and(|id| id.host().name().eq_ignore_ascii_case("alsa"));
         let on_error = move |error: cpal::Error| match error.kind() {
             ErrorKind::Xrun => _ = shared.underruns.fetch_add(1, Ordering::Relaxed),
             ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-            _ => {
-                shared.lose(number, &error.to_string());
-                // ALSA's worker retries a dead stream at once, for as long as it is open.
-                std::thread::sleep(Duration::from_millis(10));
+            // ALSA's worker tries again at once, for as long as the stream is open. Its plug-in
+            // for PulseAudio often fails the first few times.
+            kind if retries && kind != ErrorKind::DeviceNotAvailable => {
+                let before = std::mem::replace(&mut played, flags.played.load(Ordering::Relaxed));
+                failures = if played == before { failures + 1 } else { 1 };
+                if failures >= ALSA_ATTEMPTS {
+                    shared.lose(number, &error.to_string());
+                }
+                std::thread::sleep(ALSA_RETRY);
             }
+            _ => shared.lose(number, &error.to_string()),
         };
         let fill = move |out: &mut [T], _: &_| self.fill(out);
         device.build_output_stream(config, fill, on_error, Some(OPEN_TIMEOUT))
@@ -138,6 +154,8 @@ impl Callback {
 
     fn fill<T: SizedSample + FromSample<f32>>(&mut self, out: &mut [T]) {
         out.fill(T::EQUILIBRIUM);
+        let channels = self.routing.stream_channels;
+        self.flags.played.fetch_add((out.len() / channels) as u64, Ordering::Relaxed);
         if self.shared.playing.load(Ordering::SeqCst) != self.number {
             return;
         }
@@ -145,7 +163,6 @@ impl Callback {
         let Some(mut source) = self.shared.try_source() else { return };
         let Some(source) = source.as_mut() else { return };
         let closing = self.flags.closing.load(Ordering::Relaxed);
-        let channels = self.routing.stream_channels;
         let mixed = &mut self.mixed;
         let mut frames = out.chunks_exact_mut(channels);
         source.play(frames.len(), self.routing.layout_channels, |frame| {

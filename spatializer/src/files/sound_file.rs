@@ -136,7 +136,7 @@ impl<'a> SoundFile<'a> {
     }
 
     /// Whether the header or the extension says that this is Furse-Malham B-format.
-    pub(super) fn is_b_format(&self) -> bool {
+    pub fn is_b_format(&self) -> bool {
         self.description.b_format || self.name.to_lowercase().ends_with(".amb")
     }
 

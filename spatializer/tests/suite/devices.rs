@@ -10,7 +10,11 @@ use interaural::{
     Clip, Config, DeviceEvent, DeviceSettings, DeviceStatus, Engine, Event, Layout, Output,
     Placement, Pose, Renderer, SoundId, SoundSettings, SpatializerBuilder,
     glam::Vec3,
-    kira::{Frame, sound::static_sound::StaticSoundData},
+    kira::{
+        Frame,
+        info::Info,
+        sound::{Sound, SoundData, static_sound::StaticSoundData},
+    },
     output_devices,
 };
 
@@ -253,8 +257,11 @@ fn sound_returns_after_the_server_is_stopped_for_two_seconds() {
             assert!(game.engine.status().is_none());
             server.start(FIVE_ONE);
             let returned = Instant::now();
-            let recording = server.record("out", FIVE_ONE);
-            let seconds = returned.elapsed().as_secs_f32() - recording[0].len() as f32 / 48_000.0;
+            server.record_until("out", FIVE_ONE, |frames| frames > 0);
+            let seconds = returned.elapsed().as_secs_f32();
+            game.run_until("clean sound", |_| {
+                tones_in(&server.record("out", FIVE_ONE)) == own_channels(6)
+            });
             game.frame();
             let drift =
                 game.engine.spatializer().audio_seconds() - before - clock.elapsed().as_secs_f64();
@@ -262,7 +269,6 @@ fn sound_returns_after_the_server_is_stopped_for_two_seconds() {
                 "measured: {:?} resumed after {seconds:.2} s, {drift:+.2} s off the clock",
                 device.host
             );
-            assert_eq!(tones_in(&recording), own_channels(6));
             assert!(seconds < 2.0 && drift.abs() < 1.0 && game.outages() == 1, "{:?}", game.events);
             drop(game);
             server.stop();
@@ -305,8 +311,7 @@ fn a_missing_device_costs_little_and_is_found_when_it_appears() {
         println!("measured: {} of 200 clock ticks busy with no device", busy_ticks() - before);
         assert!(busy_ticks() - before < 40 && output_devices().is_empty());
         server.start(STEREO);
-        assert_eq!(tones_in(&server.record("out", STEREO)), own_channels(2));
-        game.frame();
+        game.run_until("sound", |_| tones_in(&server.record("out", STEREO)) == own_channels(2));
         assert_eq!(game.outages(), 1);
     });
 }
@@ -364,6 +369,43 @@ fn the_rate_and_the_buffer_can_change_while_playing() {
             assert!(granted.abs_diff(frames) < frames / 2, "{granted} for {frames}");
             assert_eq!(tones_in(&server.record("out", STEREO)), own_channels(2), "{rate} Hz");
         }
+        assert_eq!(game.outages(), 0);
+    });
+}
+
+#[test]
+#[ignore = "starts PulseAudio"]
+fn the_usual_buffer_grows_while_it_keeps_running_dry() {
+    with_own_server(|server| {
+        server.start(STEREO);
+        let mut game = Game::new("stereo", DeviceSettings::default());
+        server.record("out", STEREO);
+        let usual = game.engine.status().unwrap().buffer_frames;
+        // A game's own sound that now and then takes far too long.
+        struct Stalling(Instant);
+        impl Sound for Stalling {
+            fn process(&mut self, out: &mut [Frame], _: f64, _: &Info) {
+                out.fill(Frame::ZERO);
+                if self.0.elapsed() > Duration::from_millis(200) {
+                    sleep(Duration::from_millis(150));
+                    self.0 = Instant::now();
+                }
+            }
+
+            fn finished(&self) -> bool {
+                false
+            }
+        }
+        impl SoundData for Stalling {
+            type Error = ();
+            type Handle = ();
+
+            fn into_sound(self) -> Result<(Box<dyn Sound>, ()), ()> {
+                Ok((Box::new(self), ()))
+            }
+        }
+        game.engine.manager().play(Stalling(Instant::now())).unwrap();
+        game.wait_for_device(|status| status.buffer_frames > usual);
         assert_eq!(game.outages(), 0);
     });
 }

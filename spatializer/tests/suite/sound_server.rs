@@ -12,7 +12,8 @@ const FOLDER_VARIABLE: &str = "INTERAURAL_TEST_FOLDER";
 /// The whole of ALSA's configuration, so that no test can reach a real sound card.
 const ALSA_CONFIG: &str = r#"
 pcm.default { type pulse  hint.description "Test server" }
-pcm.integers { type linear  slave { pcm { type pulse }  format S16_LE }  hint.description "Integers only" }
+pcm.mapped { type mmap_emul  slave.pcm { type pulse } }
+pcm.integers { type linear  slave { pcm mapped  format S16_LE }  hint.description "Integers only" }
 "#;
 
 pub const STEREO: &str = "front-left,front-right";
@@ -32,10 +33,10 @@ pub fn with_own_server(test: impl FnOnce(&mut Server)) {
     let name = std::thread::current().name().unwrap().to_owned();
     let output = Command::new(std::env::current_exe().unwrap())
         .args([&name, "--exact", "--include-ignored", "--nocapture"])
-        .envs(
-            [FOLDER_VARIABLE, "HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"]
-                .map(|key| (key, folder.path())),
-        )
+        .envs([FOLDER_VARIABLE, "HOME", "XDG_RUNTIME_DIR"].map(|key| (key, folder.path())))
+        // The server must leave its cookie where cpal looks for it.
+        .env("XDG_CONFIG_HOME", folder.path().join(".config"))
+        .env_remove("PULSE_COOKIE")
         .env("PULSE_SERVER", format!("unix:{}/native", folder.path().display()))
         .env("ALSA_CONFIG_PATH", folder.path().join("alsa.conf"))
         .output()

@@ -10,7 +10,7 @@ use glam::Vec3;
 
 use super::{
     Band, LoudspeakerMethod, Stands, apply,
-    hos_gains::{Guard, MAX_TERMS, PAPER_BETA, Polynomial, Remainder, order_matching},
+    hos_gains::{Guard, MAX_TERMS, Polynomial, Remainder, order_matching},
 };
 use crate::{
     Layout, Pose,
@@ -26,7 +26,7 @@ pub(super) fn aliasing_hertz(order: usize) -> f32 {
 
 pub(super) struct Hos {
     order: usize,
-    beta: f64,
+    beta: Option<f64>,
     stands: Stands,
     guard: Option<Guard>,
     /// At the start and the end of the block.
@@ -64,7 +64,7 @@ impl Hos {
         let crossover = Crossover::new(aliasing_hertz(order), sample_rate);
         let mut hos = Self {
             order,
-            beta: regularization.map_or(PAPER_BETA, f64::from),
+            beta: regularization.map(f64::from),
             stands: Stands::new(layout),
             guard: None,
             edges: [steered.clone(), steered],

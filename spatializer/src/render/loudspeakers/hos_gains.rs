@@ -8,7 +8,12 @@ use nalgebra::{SMatrix, SVector};
 pub(super) const MAX_TERMS: usize = 9;
 
 /// The β of the paper's listening test (section VI-B).
-pub(super) const PAPER_BETA: f64 = 0.01;
+const PAPER_BETA: f64 = 0.01;
+
+/// The most that the guard adds to it, and the strain at which it adds half of that. The paper's
+/// layouts have a strain of 1 to 3 facing ahead, and of about 30 at their worst instabilities.
+const ADDED_BETA: f64 = 0.07;
+const HALFWAY_STRAIN: f64 = 12.0;
 
 /// The most power that a source may have: 11 dB over a frontal one, and never more than 8 dB over
 /// one loudspeaker alone. The paper's layouts stay below that for head turns of ±25°.
@@ -25,23 +30,43 @@ type Terms = SVector<f64, MAX_TERMS>;
 type Square = SMatrix<f64, MAX_TERMS, MAX_TERMS>;
 
 /// Equations 11 and 12 with Tikhonov regularisation, g = Ψᵀ(ΨΨᵀ + βI)⁻¹p: for the `sines` of the
-/// loudspeakers, writes the rows of the matrix that multiplies p. Does not allocate.
-pub(super) fn order_matching(order: usize, sines: &[f64], beta: f64, rows: &mut [Polynomial]) {
+/// loudspeakers, writes the rows of the matrix that multiplies p. With no `beta` it is the
+/// guard's. Does not allocate.
+pub(super) fn order_matching(
+    order: usize,
+    sines: &[f64],
+    beta: Option<f64>,
+    rows: &mut [Polynomial],
+) {
     let column =
         |sine: f64| Terms::from_fn(|n, _| if n <= order { sine.powi(n as i32) } else { 0.0 });
-    // Ones keep the unused corner invertible.
-    let mut gram =
-        Square::from_diagonal(&Terms::from_fn(|n, _| if n <= order { beta } else { 1.0 }));
-    for column in sines.iter().map(|&sine| column(sine)) {
-        gram += column * column.transpose();
-    }
-    let inverse = match (beta >= 1e-6).then(|| gram.cholesky()).flatten() {
-        Some(factors) => factors.inverse(),
-        None => pseudo_inverse(gram),
+    let gram: Square = sines.iter().map(|&sine| column(sine) * column(sine).transpose()).sum();
+    let invert = |beta: f64| {
+        // Ones keep the unused corner invertible.
+        let diagonal = Terms::from_fn(|n, _| if n <= order { beta } else { 1.0 });
+        let gram = gram + Square::from_diagonal(&diagonal);
+        match (beta >= 1e-6).then(|| gram.cholesky()).flatten() {
+            Some(factors) => factors.inverse(),
+            None => pseudo_inverse(gram),
+        }
     };
+    let inverse = invert(beta.unwrap_or_else(|| guarded_beta(order, &invert(PAPER_BETA))));
     for (row, &sine) in rows.iter_mut().zip(sines) {
         *row = (inverse * column(sine)).cast().into();
     }
+}
+
+/// At an instability the paper's gains change sign within a degree of head turn, which is heard as
+/// a tick. More regularisation there spreads the change out.
+///
+/// The strain is the least-squares cost, pᵀ(ΨΨᵀ + βI)⁻¹p = |g|² + |Ψg − p|² / β, averaged over
+/// sines from −1 to 1. Unlike the gains, it peaks smoothly at an instability.
+fn guarded_beta(order: usize, papers_inverse: &Square) -> f64 {
+    let terms = (0..=order).flat_map(|m| (0..=order).map(move |n| (m, n)));
+    let even = terms.filter(|(m, n)| (m + n) % 2 == 0);
+    let strain: f64 = even.map(|(m, n)| papers_inverse[(m, n)] / (m + n + 1) as f64).sum();
+    let nearness = (strain / HALFWAY_STRAIN).powi(3);
+    PAPER_BETA + ADDED_BETA * nearness / (1.0 + nearness)
 }
 
 fn pseudo_inverse(gram: Square) -> Square {
