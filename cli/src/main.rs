@@ -2,7 +2,9 @@
 //!
 //! Each subcommand is a module with its `Arguments` and a `run` function.
 
+mod check;
 mod compare;
+mod devices;
 mod output_file;
 mod render;
 mod scene;
@@ -25,6 +27,10 @@ enum Command {
     Render(render::Arguments),
     /// Measure renderers against a head, and plot the results
     Compare(compare::Arguments),
+    /// Explain a loudspeaker layout, a SOFA file, a bed or a sound
+    Check(check::Arguments),
+    /// List the sound devices, or play a test sound through each loudspeaker in turn
+    Devices(devices::Arguments),
 }
 
 impl Command {
@@ -32,6 +38,8 @@ impl Command {
         match self {
             Self::Render(arguments) => render::run(arguments),
             Self::Compare(arguments) => compare::run(arguments),
+            Self::Check(arguments) => check::run(arguments),
+            Self::Devices(arguments) => devices::run(arguments),
         }
     }
 }

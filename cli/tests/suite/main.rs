@@ -1,6 +1,9 @@
 //! Tests of the `interaural` program, in one binary so that they link once.
 
+mod check;
 mod compare;
+#[cfg(target_os = "linux")]
+mod devices;
 mod render;
 mod scene_files;
 mod studio;

@@ -1,0 +1,92 @@
+//! `interaural check`: says what a layout, a SOFA file or a sound file holds and supports.
+
+mod head;
+mod layout;
+mod picture;
+mod plan;
+mod sound;
+
+use std::{
+    fs::File,
+    io::{Read, Write},
+    path::{Path, PathBuf},
+};
+
+use interaural::{BedFormat, Error, Hrtf, Layout, Result, text};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A file, or the name of a built-in layout such as 5.1 or hos-4
+    file: PathBuf,
+    /// Also draw the layout and its HOS power through a head turn, as SVG
+    #[arg(long, short = 'o', value_name = "FILE.svg")]
+    picture: Option<PathBuf>,
+    /// Print the layout in Interaural's own format instead, as a start for editing
+    #[arg(long, conflicts_with = "picture")]
+    toml: bool,
+    /// What a bed's channels mean: ambix, n3d, fuma, a-format or bilateral
+    #[arg(long, default_value = "auto")]
+    format: BedFormat,
+}
+
+enum Kind {
+    Layout,
+    Head,
+    Sound,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    let path = arguments.file.as_path();
+    let report = match kind(path) {
+        Kind::Layout => {
+            let layout = find_layout(path)?;
+            if let Some(picture) = &arguments.picture {
+                picture::write(&layout, picture)?;
+            }
+            if arguments.toml { layout.to_toml() } else { layout::report(&layout) }
+        }
+        _ if arguments.picture.is_some() || arguments.toml => {
+            return Err(Error::new(path.display(), "--picture and --toml are for layouts"));
+        }
+        Kind::Head => head::report(&Hrtf::open(path)?),
+        Kind::Sound => sound::report(path, arguments.format)?,
+    };
+    print(&report)
+}
+
+/// A layout's file or, if there is none, a built-in layout.
+pub fn find_layout(name: &Path) -> Result<Layout> {
+    let word = name.to_string_lossy();
+    let is_built_in = Layout::built_in_names().any(|known| text::same_word(known, &word));
+    let has_extension =
+        name.extension().is_some_and(|it| it.to_string_lossy().starts_with(char::is_alphabetic));
+    let could_be_a_name = is_built_in || !(has_extension || word.contains(['/', '\\']));
+    if could_be_a_name && !name.is_file() { Layout::built_in(&word) } else { Layout::open(name) }
+}
+
+/// Prints text that may hold names from files, without their control characters. A reader that
+/// has stopped listening, such as `head`, is no error.
+pub fn print(report: &str) -> Result<()> {
+    let plain = report.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    match std::io::stdout().write_all(plain.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::new("standard output", error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// By the first bytes, or else by the extension, so that a broken file gets its own reader's message.
+fn kind(path: &Path) -> Kind {
+    let mut start = Vec::new();
+    // The reader that is chosen will report a file that cannot be read.
+    let _ = File::open(path).and_then(|file| file.take(4).read_to_end(&mut start));
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    match (start.as_slice(), extension.as_str()) {
+        (b"\x89HDF" | [b'C', b'D', b'F', 1 | 2 | 5], _) => Kind::Head,
+        (b"RIFF" | b"RF64" | b"caff" | b"fLaC" | b"OggS" | [b'I', b'D', b'3', _], _) => Kind::Sound,
+        (_, "sofa") => Kind::Head,
+        (_, "wav" | "amb" | "caf" | "flac" | "ogg" | "oga" | "mp3") => Kind::Sound,
+        _ => Kind::Layout,
+    }
+}

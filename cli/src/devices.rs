@@ -1,0 +1,168 @@
+//! `interaural devices`: lists the sound devices, and plays through each loudspeaker in turn.
+
+use std::{
+    f32::consts::{PI, TAU},
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use interaural::{
+    Clip, Config, DeviceEvent, DeviceSettings, Engine, Error, Layout, Output, Placement, Pose,
+    Renderer, Result, SoundSettings, SpatializerBuilder, Subwoofer, glam::Vec3, output_devices,
+    text,
+};
+
+use crate::check::{find_layout, print};
+
+const RATE: u32 = 48_000;
+const PEAK: f32 = 0.1;
+const PAUSE: Duration = Duration::from_millis(250);
+
+/// The subwoofer is tested with bass management at its highest crossover, and a tone far below it.
+const TEST_CROSSOVER_HERTZ: f32 = 500.0;
+const SUBWOOFER_HERTZ: f32 = 60.0;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Play a test sound through each loudspeaker of the layout
+    #[arg(long)]
+    test: bool,
+    /// The layout to test: a file or a built-in name
+    #[arg(long, default_value = "stereo", requires = "test")]
+    layout: PathBuf,
+    /// The device to test: its id, its name or a part of it [default: the system's]
+    #[arg(long, requires = "test")]
+    device: Option<String>,
+    /// Use only this host, such as alsa or pulseaudio
+    #[arg(long)]
+    host: Option<String>,
+    /// How long each loudspeaker plays, from 0.1 to 60
+    #[arg(long, default_value_t = 0.8, requires = "test")]
+    seconds: f32,
+    /// Frames in one buffer of the device
+    #[arg(long, value_name = "FRAMES", requires = "test")]
+    buffer: Option<u32>,
+}
+
+pub fn run(arguments: Arguments) -> Result<()> {
+    if !arguments.test {
+        return list(arguments.host.as_deref());
+    }
+    if !(0.1..=60.0).contains(&arguments.seconds) {
+        return Err(Error::new("--seconds", "must be from 0.1 to 60"));
+    }
+    let mut settings = DeviceSettings::default();
+    (settings.device, settings.host, settings.buffer_frames) =
+        (arguments.device, arguments.host, arguments.buffer);
+    test(&find_layout(&arguments.layout)?, settings, arguments.seconds)
+}
+
+fn list(host: Option<&str>) -> Result<()> {
+    let mut devices = output_devices();
+    devices.retain(|device| host.is_none_or(|host| text::same_word(host, &device.host)));
+    if devices.is_empty() {
+        return print(&format!(
+            "No sound device was found{}.\n",
+            host.map_or(String::new(), |it| format!(" on {it}"))
+        ));
+    }
+    let width = devices.iter().map(|device| device.id.chars().count()).max().unwrap_or(0);
+    let mut table = format!("  {:width$}  Channels    Rate  Name\n", "Id");
+    for device in devices {
+        let mark = if device.is_default { '*' } else { ' ' };
+        table += &format!(
+            "{mark} {:width$}  {:8}  {:6}  {}\n",
+            device.id, device.channels, device.sample_rate, device.name
+        );
+    }
+    print(
+        &(table
+            + "* is the default. Try one with: interaural devices --test --device ID --layout 5.1\n"),
+    )
+}
+
+fn test(layout: &Layout, settings: DeviceSettings, seconds: f32) -> Result<()> {
+    // Bass management would sound the subwoofer with every loudspeaker.
+    let config = |crossover: Option<f32>| {
+        let layout = match layout.subwoofer() {
+            Some(subwoofer) => {
+                let plain = Subwoofer::new(subwoofer.channel).with_trim(subwoofer.trim);
+                layout
+                    .to_builder()
+                    .subwoofer(crossover.map_or(plain, |hertz| plain.with_crossover(hertz)))
+                    .build()?
+            }
+            None => layout.clone(),
+        };
+        Ok::<_, Error>(Config::new(Renderer::Nearest).with_output(Output::Loudspeakers(layout)))
+    };
+    let mut engine = Engine::new(SpatializerBuilder::new(config(None)?), settings);
+    let start = Instant::now();
+    wait(&mut engine, start, PAUSE)?;
+
+    let mut loudspeakers = layout.loudspeakers().to_vec();
+    loudspeakers.sort_by_key(|loudspeaker| loudspeaker.channel);
+    let noise = burst(seconds, soft_noise())?;
+    for it in loudspeakers {
+        let place =
+            format!("azimuth {:.0}°, elevation {:.0}°  {}", it.azimuth, it.elevation, it.name);
+        print(&format!("Channel {:2}: {}\n", it.channel + 1, place.trim_end()))?;
+        play(&mut engine, start, noise.clone(), it.direction())?;
+    }
+    if let Some(subwoofer) = layout.subwoofer() {
+        engine.configure(config(Some(TEST_CROSSOVER_HERTZ))?)?;
+        wait(&mut engine, start, PAUSE)?;
+        print(&format!("Channel {:2}: subwoofer\n", subwoofer.channel + 1))?;
+        let tone = (0..).map(|frame| (TAU * SUBWOOFER_HERTZ * frame as f32 / RATE as f32).sin());
+        play(&mut engine, start, burst(seconds, tone)?, Vec3::NEG_Z)?;
+    }
+    Ok(())
+}
+
+fn play(engine: &mut Engine, start: Instant, clip: Clip, direction: Vec3) -> Result<()> {
+    let length = Duration::from_secs_f64(clip.duration());
+    let settings = SoundSettings::default().with_placement(Placement::Direction);
+    engine.spatializer().play(clip, &settings, Pose::at(direction))?;
+    wait(engine, start, length + PAUSE)
+}
+
+/// Runs the engine for a while. Unlike a game, a test of a device is no use without that device.
+fn wait(engine: &mut Engine, start: Instant, duration: Duration) -> Result<()> {
+    let end = Instant::now() + duration;
+    while Instant::now() < end {
+        while let Some(event) = engine.next_event() {
+            match event {
+                DeviceEvent::Lost { device, cause, .. }
+                | DeviceEvent::Substituted { wanted: device, cause, .. } => {
+                    return Err(Error::new(format!("sound device {device:?}"), cause));
+                }
+                event if event.is_problem() => eprintln!("warning: {event}"),
+                event => eprintln!("{event}"),
+            }
+        }
+        engine.spatializer().commit(start.elapsed().as_secs_f64());
+        while engine.spatializer().next_event().is_some() {}
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    Ok(())
+}
+
+/// `signal`, at a level that is safe on any system, with soft ends.
+fn burst(seconds: f32, signal: impl Iterator<Item = f32>) -> Result<Clip> {
+    let frames = (seconds * RATE as f32) as usize;
+    let shaped = signal.take(frames).enumerate().map(|(frame, sample)| {
+        let from_edge = frame.min(frames - 1 - frame) as f32 / (0.04 * RATE as f32);
+        PEAK * sample * (0.5 * PI * from_edge.min(1.0)).sin().powi(2)
+    });
+    Clip::from_channels(RATE, &[shaped.collect()])
+}
+
+/// Noise within ±1 whose treble falls away: easy to place, and not harsh.
+fn soft_noise() -> impl Iterator<Item = f32> {
+    let (mut state, mut smooth) = (1u32, 0.0);
+    std::iter::repeat_with(move || {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        smooth += 0.25 * (state as i32 as f32 / i32::MAX as f32 - smooth);
+        smooth
+    })
+}

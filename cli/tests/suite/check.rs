@@ -1,0 +1,95 @@
+//! `interaural check`.
+
+use std::{fs, process::Command};
+
+use crate::studio::{Studio, tone};
+
+/// What it prints: `Ok` on success, `Err` on a refusal.
+fn check(studio: &Studio, arguments: &[&str]) -> Result<String, String> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_interaural"));
+    let run = command.current_dir(studio.path("")).arg("check").args(arguments).output().unwrap();
+    let words = |bytes| {
+        String::from_utf8(bytes)
+            .unwrap()
+            .split(' ')
+            .filter(|it| !it.is_empty())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    match run.status.code() {
+        Some(0) => Ok(words(run.stdout)),
+        Some(1) => Err(words(run.stderr)),
+        _ => panic!("{run:?}"),
+    }
+}
+
+#[track_caller]
+fn assert_says(text: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(text.contains(phrase), "no {phrase:?} in:\n{text}");
+    }
+}
+
+#[test]
+fn a_layout_is_explained() {
+    let studio = Studio::new();
+    // For 0° and ±90°, equation 14 gives ±45° and ±90°.
+    let unstable = "hos:2 -40.0° to +40.0° -135.0°, -90.0°, -45.0°, 45.0°, 90.0°, 135.0°";
+    assert_says(
+        &check(&studio, &["hos-2"]).unwrap(),
+        &["the default is hos:2", "hos:1 any no angle", unstable, "@"],
+    );
+    assert_says(&check(&studio, &["mixed-30"]).unwrap(), &["up to mixed:7/3"]);
+}
+
+#[test]
+fn an_exported_layout_reads_back_and_its_name_stays_text() {
+    let studio = Studio::new();
+    let exported = check(&studio, &["5.1", "--toml"]).unwrap();
+    fs::write(studio.path("Salón.TOML"), exported.replace("\"5.1\"", "\"<script>\\u001b[2J\""))
+        .unwrap();
+    let report = check(&studio, &["Salón.TOML", "--picture", "room.svg"]).unwrap();
+    assert_says(&report, &["5 loudspeakers on 6 channels", "4 LFE: silent"]);
+    let picture = fs::read_to_string(studio.path("room.svg")).unwrap();
+    assert!(
+        picture.contains("&lt;script&gt;")
+            && !picture.contains("<script")
+            && !(picture + &report).contains('\u{1b}')
+    );
+}
+
+#[test]
+fn a_head_a_bed_and_a_sound_are_summarised() {
+    let studio = Studio::new();
+    let kemar =
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../spatializer/data/MIT_KEMAR_normal_pinna.sofa");
+    assert_says(&check(&studio, &[kemar]).unwrap(), &["Directions 710", "44100 Hz", "-40° to 90°"]);
+    studio.sound(
+        "bed.wav",
+        4,
+        tone().flat_map(|sample| [sample, 0.866 * sample, 0.0, 0.5 * sample]),
+    );
+    assert_says(
+        &check(&studio, &["bed.wav"]).unwrap(),
+        &["ambix bed of order 1", "1.000 s", "azimuth 60°, elevation 0°"],
+    );
+    assert_says(&check(&studio, &["tone.wav"]).unwrap(), &["mono sound", "Peak, dBFS -20.0"]);
+}
+
+#[test]
+fn bad_files_are_refused_by_name() {
+    let studio = Studio::new();
+    studio.sound("five.wav", 5, tone().take(500));
+    fs::write(studio.path("head.sofa"), "not a head").unwrap();
+    fs::write(studio.path("one.toml"), "[[loudspeaker]]\nazimuth = 0").unwrap();
+    for (arguments, phrases) in [
+        (&["five.wav"][..], ["five.wav", "5 channels"]),
+        (&["head.sofa"], ["head.sofa", "SOFA"]),
+        (&["one.toml"], ["one.toml", "too few loudspeakers"]),
+        (&["missing.json"], ["missing.json", "cannot be read"]),
+        (&["qaud"], ["qaud", "did you mean `quad`?"]),
+        (&["quad", "--picture", "one.toml"], ["one.toml", "must end in .svg"]),
+    ] {
+        assert_says(&check(&studio, arguments).unwrap_err(), &phrases);
+    }
+}
