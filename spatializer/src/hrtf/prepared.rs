@@ -18,8 +18,8 @@ use super::{
 };
 use crate::maths::{Triangulation, lead_frames};
 
-/// Nothing is kept above this, in hertz.
-const HIGHEST: f32 = 24_000.0;
+/// Nothing is kept above this, in hertz. At a faster output, a head measured at 48 kHz passes whole.
+const HIGHEST: f32 = 27_000.0;
 
 /// The top of the band that filters fade out over.
 const FADED_SHARE: f32 = 0.1;

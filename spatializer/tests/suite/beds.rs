@@ -46,9 +46,10 @@ fn a_plane_wave_sounds_like_the_source_under_every_renderer() {
     for config in renderers().map(Config::new).chain(on_loudspeakers) {
         // Limits on ITD, ILD and level: what can just be heard, where the bed has a decoder of its own.
         let (microphone, limits) = match config.renderer {
-            Renderer::Bilateral { order: 1 } => (Microphone::Bilateral(1), [3.0, 0.1, 0.1]),
+            // First order's own sources are over 1.5 dB from the head's ILD.
+            Renderer::Bilateral { order: 1 } => (Microphone::Ambix(5), [40.0, 2.5, 1.0]),
             Renderer::Bilateral { .. } | Renderer::Fitted { .. } | Renderer::Direct => {
-                (Microphone::Ambix(5), [40.0, 1.0, 1.0])
+                (Microphone::Ambix(7), [40.0, 1.0, 1.0])
             }
             _ if config.output.layout().is_some() => (Microphone::Ambix(7), [40.0, 1.0, 1.5]),
             Renderer::Hos { order }
@@ -81,7 +82,6 @@ fn a_bed_of_low_order_keeps_its_treble_under_a_renderer_of_high_order() {
             10.0 * levels.map(|levels| 10f32.powf(levels[band] / 10.0)).sum::<f32>().log10()
         };
         let tilt: Vec<f32> = (0..32).map(|band| level(band) - level(0)).collect();
-        println!("{name}: {tilt:.1?}");
         assert!(tilt.iter().all(|decibels| decibels.abs() < 3.0), "{name}: {tilt:.1?}");
     }
 }

@@ -10,6 +10,7 @@ use interaural::{
     maths::fibonacci_sphere,
 };
 
+use crate::allocator::bytes_held;
 use crate::ears::{
     cues, headphones, ku100, loudness, renderers, responses, shared, spectrum, stray_energy, tone,
     turn_the_head, turned_head,
@@ -276,6 +277,19 @@ fn weights_shape_the_panning_as_their_formulas_say() {
 }
 
 #[test]
+fn the_engine_and_the_built_in_head_hold_under_16_megabytes() {
+    for name in ["bilateral:3", "fitted:16", "ambisonics:3"] {
+        let before = bytes_held();
+        let file = include_bytes!("../../data/MIT_KEMAR_normal_pinna.sofa");
+        let hrtf = Hrtf::from_bytes("KEMAR", file).unwrap();
+        let _engine = Offline::new(headphones(name.parse().unwrap(), &hrtf, true), 48_000).unwrap();
+        let megabytes = (bytes_held() - before) as f32 / 1e6;
+        println!("{name}: {megabytes:.1} MB");
+        assert!(megabytes < 16.0, "{name}: {megabytes} MB");
+    }
+}
+
+#[test]
 fn an_array_too_small_for_its_order_is_refused() {
     let error = Offline::new(Config::new("ambisonics:2:cube".parse().unwrap()), 48_000)
         .err()
@@ -287,7 +301,7 @@ fn an_array_too_small_for_its_order_is_refused() {
     );
 }
 
-/// The LISTEN head has much energy just below its limit of 22.05 kHz, which this rate passes.
+/// The LISTEN head has much energy just below its limit of 24 kHz, which this rate passes.
 const WIDE_RATE: u32 = 96_000;
 
 /// The dual-mode paper's ITD in microseconds and level difference in decibels: below and above
@@ -313,7 +327,7 @@ fn split_cues(ears: &[Vec<f32>]) -> [f32; 2] {
     let [left, right] = [&left, &right].map(|ear| {
         ear.iter()
             .enumerate()
-            .take_while(|(bin, _)| hertz(*bin) <= 22_050.0)
+            .take_while(|(bin, _)| hertz(*bin) <= 24_000.0)
             .map(|(bin, value)| value.norm_sqr() * (1.0 - low_pass(bin)))
             .sum::<f32>()
     });

@@ -2,13 +2,13 @@
 mod allocator;
 mod any_calls;
 mod bed_files;
-#[cfg(target_os = "linux")]
-mod devices;
-mod endurance;
-mod game;
 mod beds;
 mod bilateral_recordings;
+#[cfg(target_os = "linux")]
+mod devices;
 mod ears;
+mod endurance;
+mod game;
 mod headphones;
 mod layouts;
 mod loudspeaker_beds;

@@ -103,14 +103,15 @@ impl Table {
         delays: &mut [Lanes; 2],
     ) {
         let corners = Corners::of(directions);
-        for lane in 0..LANES {
+        let [left_delays, right_delays] = delays;
+        for (lane, ears) in left_delays.iter_mut().zip(right_delays).enumerate() {
             let mut sum = [0.0; 2];
             for corner in 0..3 {
                 let (node, weight) = corners.get(corner, lane);
                 let [left, right] = self.delays[node];
                 sum = [sum[0] + weight * left, sum[1] + weight * right];
             }
-            [delays[0][lane], delays[1][lane]] = sum;
+            [*ears.0, *ears.1] = sum;
         }
         for (line, channels) in gains.chunks_mut(LANES).enumerate() {
             let mut rows = [f32x16::splat(simd, 0.0); LANES];
