@@ -238,8 +238,9 @@ impl Game {
         while !done(self) {
             assert!(
                 began.elapsed() < Duration::from_secs(120),
-                "it never happened; errors: {:?}",
-                self.errors()
+                "it never happened; errors: {:?}; devices: {:?}",
+                self.errors(),
+                self.log::<DeviceChanged>()
             );
             std::thread::sleep(Duration::from_millis(2));
             self.step(seconds);
