@@ -3,7 +3,7 @@
 use bevy_ecs::{prelude::*, system::SystemParam};
 use bevy_platform::collections::HashMap;
 use bevy_transform::prelude::*;
-use interaural::{Error, Result, SoundId, Spatializer, Start};
+use interaural::{Error, Pose, Result, SoundId, Spatializer, Start};
 
 use super::{
     Beginning, Requests, SoundMode, SoundSource,
@@ -32,6 +32,7 @@ pub(super) enum State {
 /// The plugin's side of a [`SoundSource`].
 #[derive(Component, Default)]
 #[component(clone_behavior = Ignore)]
+#[require(Routine)]
 pub(crate) struct Voice {
     pub(super) state: State,
     pub(super) kept: Kept,
@@ -64,6 +65,43 @@ impl Voice {
     #[cfg(any(feature = "gizmos", feature = "occluders"))]
     pub fn is_heard(&self, spatializer: &Spatializer) -> bool {
         self.id().and_then(|id| spatializer.state(id)).is_some_and(|state| !state.is_virtual)
+    }
+}
+
+/// What a source needs in a frame in which neither it nor its [`Voice`] has changed.
+///
+/// Those two are large, and reading them for thousands of sources would be most of the frame's cost.
+#[derive(Component, Clone, Copy, Default)]
+#[component(clone_behavior = Ignore)]
+pub(crate) enum Routine {
+    #[default]
+    FullVisit,
+    FullVisitIfMoved,
+    SendPositionIfMoved(SoundId),
+    Nothing,
+}
+
+impl Routine {
+    fn of(voice: &Voice) -> Self {
+        match (voice.state, voice.anchor) {
+            (State::Waiting, _) => Self::FullVisit,
+            (State::Playing(id), Anchor::Position) => Self::SendPositionIfMoved(id),
+            (State::Playing(_), _) => Self::FullVisitIfMoved,
+            (State::Finished, _) => Self::Nothing,
+        }
+    }
+
+    /// False if the source needs a full visit after all.
+    #[inline]
+    fn run(self, global: &Ref<GlobalTransform>, scale: f32, spatializer: &mut Spatializer) -> bool {
+        match self {
+            Self::FullVisit => false,
+            Self::FullVisitIfMoved => !global.is_changed(),
+            Self::SendPositionIfMoved(id) if global.is_changed() => {
+                spatializer.set_pose(id, Pose::at(global.translation() * scale)).is_ok()
+            }
+            Self::SendPositionIfMoved(_) | Self::Nothing => true,
+        }
     }
 }
 
@@ -118,9 +156,8 @@ struct Subject<'a> {
     voice: &'a mut Voice,
 }
 
-/// Visits every source in every frame, so one that only moves takes the shortest way through.
 pub(crate) fn sync(
-    mut sources: Query<(Entity, &mut SoundSource, &mut Voice, Ref<GlobalTransform>)>,
+    mut sources: Query<(Entity, &mut SoundSource, &mut Voice, &mut Routine, Ref<GlobalTransform>)>,
     mut player: Player,
     mut audio: ResMut<Audio>,
     mut last_scale: Local<f32>,
@@ -132,8 +169,13 @@ pub(crate) fn sync(
     // Read once, so that delays given in one frame keep their spacing to the sample.
     let now = spatializer.audio_seconds();
 
-    for (entity, mut source, voice, global) in &mut sources {
-        let (changed, voice) = (source.is_changed(), voice.into_inner());
+    for (entity, mut source, voice, mut routine, global) in &mut sources {
+        let changed = source.is_changed();
+        let is_routine = !(changed || voice.is_changed() || rescaled || any_reloaded);
+        if is_routine && routine.run(&global, scale, spatializer) {
+            continue;
+        }
+        let voice = voice.into_inner();
         let requests =
             changed.then(|| std::mem::take(&mut source.bypass_change_detection().requests));
         let stale = std::mem::take(&mut voice.is_stale) || changed || rescaled;
@@ -168,6 +210,7 @@ pub(crate) fn sync(
             }
             State::Waiting | State::Finished => {}
         }
+        *routine = Routine::of(subject.voice);
     }
     for id in player.voices.orphans.drain(..) {
         spatializer.stop(id);
