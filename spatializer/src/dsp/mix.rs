@@ -1,5 +1,7 @@
 //! The mixing kernel: a matrix product whose gains ramp across the block.
 
+use std::array::{from_mut, from_ref};
+
 use fearless_simd::{dispatch, prelude::*};
 
 use super::{BLOCK, FRAME_NUMBERS, LANES, Lanes, Row, simd};
@@ -22,6 +24,23 @@ pub(crate) fn mix_matrix(inputs: &[Row], start: &[f32], end: &[f32], outputs: &m
     dispatch!(simd::level(), simd => mix_matrix_with(simd, inputs, start, end, outputs));
 }
 
+/// [`mix`] for two ears' sources and buses with the same gains, which then ramp only once.
+pub(crate) fn mix_ears(
+    sources: &[[Row; LANES]; 2],
+    active: u16,
+    start: &[Lanes],
+    end: &[Lanes],
+    buses: [&mut [Row]; 2],
+) {
+    dispatch!(simd::level(), simd => mix_ears_with(simd, sources, active, start, end, buses));
+}
+
+/// A tile is as large as the registers can hold: 32 of them with AVX-512 and NEON, else 16.
+#[inline(always)]
+fn has_many_registers<S: Simd>() -> bool {
+    S::f32s::LEN == 16 || cfg!(target_arch = "aarch64")
+}
+
 #[inline(always)]
 fn mix_with<S: Simd>(
     simd: S,
@@ -31,86 +50,97 @@ fn mix_with<S: Simd>(
     end: &[Lanes],
     bus: &mut [Row],
 ) {
-    let (pairs, odd) = bus.as_chunks_mut::<2>();
-    let last = pairs.len() * 2;
-    for ((rows, start), end) in pairs.iter_mut().zip(start.as_chunks().0).zip(end.as_chunks().0) {
-        mix_channels(simd, sources, active, start, end, rows);
+    let sources = std::array::from_ref(sources);
+    let paired = if has_many_registers::<S>() { bus.len() / 2 * 2 } else { 0 };
+    let (pairs, singles) = bus.split_at_mut(paired);
+    for ((rows, start), end) in
+        pairs.as_chunks_mut().0.iter_mut().zip(start.as_chunks().0).zip(end.as_chunks().0)
+    {
+        mix_tiles::<S, 1, 2, 8>(simd, sources, active, [start, end], [rows]);
     }
-    if let [row] = odd {
-        mix_channels(
-            simd,
-            sources,
-            active,
-            &[start[last]],
-            &[end[last]],
-            std::array::from_mut(row),
-        );
+    for ((row, start), end) in singles.iter_mut().zip(&start[paired..]).zip(&end[paired..]) {
+        mix_tiles::<S, 1, 1, 8>(simd, sources, active, [start, end].map(from_ref), [from_mut(row)]);
     }
 }
 
 #[inline(always)]
-fn mix_channels<S: Simd, const CHANNELS: usize>(
+fn mix_ears_with<S: Simd>(
     simd: S,
-    sources: &[Row; LANES],
+    sources: &[[Row; LANES]; 2],
     active: u16,
-    start: &[Lanes; CHANNELS],
-    end: &[Lanes; CHANNELS],
-    rows: &mut [Row; CHANNELS],
+    start: &[Lanes],
+    end: &[Lanes],
+    [left, right]: [&mut [Row]; 2],
 ) {
-    // The tile is as large as the registers can hold: 32 of them with AVX-512 and NEON, else 16.
-    if S::f32s::LEN == 16 || cfg!(target_arch = "aarch64") {
-        mix_tiles::<S, CHANNELS, 8>(simd, sources, active, start, end, rows);
-    } else {
-        mix_tiles::<S, CHANNELS, 4>(simd, sources, active, start, end, rows);
+    for ((left, right), (start, end)) in left.iter_mut().zip(right).zip(start.iter().zip(end)) {
+        let (gains, rows) = ([from_ref(start), from_ref(end)], [from_mut(left), from_mut(right)]);
+        if has_many_registers::<S>() {
+            mix_tiles::<S, 2, 1, 8>(simd, sources, active, gains, rows);
+        } else {
+            mix_tiles::<S, 2, 1, 4>(simd, sources, active, gains, rows);
+        }
     }
 }
 
 #[inline(always)]
 #[expect(clippy::needless_range_loop, reason = "constant bounds unroll into registers")]
-fn mix_tiles<S: Simd, const CHANNELS: usize, const VECTORS: usize>(
+fn mix_tiles<S: Simd, const EARS: usize, const CHANNELS: usize, const VECTORS: usize>(
     simd: S,
-    sources: &[Row; LANES],
+    sources: &[[Row; LANES]; EARS],
     active: u16,
-    start: &[Lanes; CHANNELS],
-    end: &[Lanes; CHANNELS],
-    rows: &mut [Row; CHANNELS],
+    [start, end]: [&[Lanes; CHANNELS]; 2],
+    rows: [&mut [Row; CHANNELS]; EARS],
 ) {
     let width = S::f32s::LEN;
-    let mut slopes = [[0.0; LANES]; CHANNELS];
     let mut steps = [[0.0; LANES]; CHANNELS];
     for channel in 0..CHANNELS {
         for lane in 0..LANES {
-            slopes[channel][lane] = (end[channel][lane] - start[channel][lane]) / BLOCK as f32;
-            steps[channel][lane] = slopes[channel][lane] * width as f32;
+            steps[channel][lane] =
+                (end[channel][lane] - start[channel][lane]) * (width as f32 / BLOCK as f32);
         }
     }
     for tile in 0..BLOCK / (width * VECTORS) {
         let first = tile * width * VECTORS;
-        let frames = S::f32s::from_slice(simd, &FRAME_NUMBERS[first..][..width]);
-        let mut sums = [[frames; VECTORS]; CHANNELS];
-        for channel in 0..CHANNELS {
-            for vector in 0..VECTORS {
-                sums[channel][vector] =
-                    S::f32s::from_slice(simd, &rows[channel][first + vector * width..][..width]);
-            }
-        }
-        for lane in set_lanes(active) {
+        let span = |vector: usize| first + vector * width..first + (vector + 1) * width;
+        let strides = S::f32s::from_slice(simd, &FRAME_NUMBERS[span(0)]) * (1.0 / width as f32);
+        let mut sums = [[[strides; VECTORS]; CHANNELS]; EARS];
+        for ear in 0..EARS {
             for channel in 0..CHANNELS {
-                let mut gain = frames.mul_add(slopes[channel][lane], start[channel][lane]);
                 for vector in 0..VECTORS {
-                    let samples = S::f32s::from_slice(
-                        simd,
-                        &sources[lane][first + vector * width..][..width],
-                    );
-                    sums[channel][vector] = samples.mul_add(gain, sums[channel][vector]);
-                    gain += steps[channel][lane];
+                    sums[ear][channel][vector] =
+                        S::f32s::from_slice(simd, &rows[ear][channel][span(vector)]);
                 }
             }
         }
-        for channel in 0..CHANNELS {
-            for vector in 0..VECTORS {
-                sums[channel][vector]
-                    .store_slice(&mut rows[channel][first + vector * width..][..width]);
+        macro_rules! add {
+            ($lanes:expr) => {
+                for lane in $lanes {
+                    for channel in 0..CHANNELS {
+                        let mut gain = strides.mul_add(steps[channel][lane], start[channel][lane]);
+                        for vector in 0..VECTORS {
+                            for ear in 0..EARS {
+                                let samples =
+                                    S::f32s::from_slice(simd, &sources[ear][lane][span(vector)]);
+                                sums[ear][channel][vector] =
+                                    samples.mul_add(gain, sums[ear][channel][vector]);
+                            }
+                            gain += steps[channel][lane];
+                        }
+                    }
+                }
+            };
+        }
+        // A full group needs no search for its lanes.
+        if active == u16::MAX {
+            add!(0..LANES);
+        } else {
+            add!(set_lanes(active));
+        }
+        for ear in 0..EARS {
+            for channel in 0..CHANNELS {
+                for vector in 0..VECTORS {
+                    sums[ear][channel][vector].store_slice(&mut rows[ear][channel][span(vector)]);
+                }
             }
         }
     }
@@ -189,13 +219,18 @@ mod tests {
                 gains.map(|g| from_fn::<_, LANES, _>(|l| g[l] * f32::from(active >> l & 1)))
             };
             for (name, level) in simd::levels() {
-                let [mut lanes, mut matrix] = [[Row([0.5; BLOCK]); 5]; 2];
+                let [mut lanes, mut matrix, mut left, mut right] = [[Row([0.5; BLOCK]); 5]; 4];
+                dispatch!(level, simd => {
+                    mix_ears_with(simd, &[sources; 2], active, &start, &end, [&mut left, &mut right])
+                });
                 dispatch!(level, simd => mix_with(simd, &sources, active, &start, &end, &mut lanes));
                 let (start, end) = (masked(start), masked(end));
                 dispatch!(level, simd => {
                     mix_matrix_with(simd, &sources, start.as_flattened(), end.as_flattened(), &mut matrix)
                 });
-                for (got, want) in lanes.iter().chain(&matrix).zip(expected.iter().cycle()) {
+                for (got, want) in
+                    [lanes, matrix, left, right].iter().flatten().zip(expected.iter().cycle())
+                {
                     assert!(
                         got.iter().zip(want.iter()).all(|(a, b)| (a - b).abs() < 1e-5),
                         "{name}"

@@ -7,6 +7,7 @@ pub(crate) mod knots;
 pub(crate) mod limiter;
 pub(crate) mod mix;
 pub(crate) mod oversample;
+mod planes;
 pub(crate) mod reader;
 pub(crate) mod simd;
 mod spline;

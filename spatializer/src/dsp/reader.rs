@@ -8,6 +8,7 @@ use fearless_simd::{f32x16, prelude::*};
 
 use super::knots::{Knots, SLACK};
 use super::oversample::windowed_sinc;
+use super::planes::{self, Planes};
 use super::{BLOCK, Row, spline};
 
 /// The most knots that a frame may advance by.
@@ -28,6 +29,16 @@ pub(crate) struct Reading<'a> {
 impl Reading<'_> {
     pub const SILENT: Self =
         Self { knots: Knots::SILENT, position: 0.0, step: 2.0, air_metres: 0.0 };
+
+    /// Starts fetching the block's knots, which in a large scene have left the caches since the last block.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        let Knots::Passes { knots, .. } = self.knots else { return };
+        let first = knots.as_ptr().wrapping_offset(self.position as i32 as isize);
+        for line in 0..20 {
+            super::simd::prefetch(first.wrapping_add(16 * line));
+        }
+    }
 }
 
 /// Air's loss in decibels grows about as frequency squared, which is a Gaussian blur in time. This variance, in
@@ -54,13 +65,14 @@ static SINC: LazyLock<Vec<f32>> = LazyLock::new(|| {
 
 /// How many knots past a block's last point its filters may look.
 pub(crate) fn reach(step: f64) -> f64 {
-    (BLUR_REACH + 4) as f64 + step * f64::from(SINC_REACH / SINC_CUTOFF)
+    (BLUR_REACH + 6) as f64 + step * f64::from(SINC_REACH / SINC_CUTOFF)
 }
 
 /// Room to filter in.
 pub(crate) struct Reader {
     buffers: [Vec<f32>; 2],
     taps: Vec<f32>,
+    planes: Box<Planes>,
     /// In frames² a metre.
     air_variance: f32,
     /// Above this step, aliases would land below 20 kHz.
@@ -69,9 +81,14 @@ pub(crate) struct Reader {
 
 /// Filtered knots, ready to be read at any delay that they were prepared for.
 pub(crate) struct Window<'a> {
-    knots: &'a [f32],
+    knots: Prepared<'a>,
     position: f32,
     step: f32,
+}
+
+enum Prepared<'a> {
+    InOrder(&'a [f32]),
+    Split(&'a Planes),
 }
 
 impl Reader {
@@ -84,24 +101,27 @@ impl Reader {
         Self {
             buffers: [vec![0.0; knots], vec![0.0; knots]],
             taps: vec![0.0; reach(FASTEST_STEP) as usize],
+            planes: Planes::new(),
             air_variance: AIR_VARIANCE * rate * rate,
             aliasing_step: 2.0 * (2.0 - 40_000.0 / rate).clamp(1.03, 1.5),
         }
     }
 
-    /// Prepares for delays between these two, in frames. `None` is silence.
+    /// Prepares for delays between these two, in frames, none of which changes by more than `sweep_frames` in the
+    /// block. `None` is silence.
     #[inline(always)]
     pub fn open<'a, S: Simd>(
         &'a mut self,
         simd: S,
         reading: &Reading<'a>,
         delays: [f32; 2],
+        sweep_frames: f32,
     ) -> Option<Window<'a>> {
         let step = reading.step;
         let earliest = reading.position - f64::from(delays[1] * step);
-        // One spare knot at each end absorbs rounding.
-        let first = earliest.floor() as i64 - 2;
-        let used = ((BLOCK as f32 + delays[1] - delays[0]) * step) as i32 as usize + 7;
+        // Spare knots at each end absorb rounding, and the drift of a split read.
+        let first = earliest.floor() as i64 - 4;
+        let used = ((BLOCK as f32 + delays[1] - delays[0]) * step) as i32 as usize + 9;
         let position = (reading.position - first as f64) as f32;
 
         let mut variance = self.air_variance * reading.air_metres * step * step;
@@ -124,27 +144,34 @@ impl Reader {
             return None;
         }
         let start = first - (blur_reach + sinc_reach) as i64;
-        if passes == 0 && sinc_reach == 0 {
-            return Some(Window {
-                knots: reading.knots.window(start, count, front)?,
-                position,
-                step,
-            });
+        // A sweeping delay changes the step too.
+        let sweep = step * sweep_frames / BLOCK as f32;
+        let splits = sinc_reach == 0
+            && used <= planes::MOST_KNOTS
+            && Planes::suit::<S>(step - sweep)
+            && Planes::suit::<S>(step + sweep);
+        if passes == 0 && sinc_reach == 0 && !splits {
+            let knots = Prepared::InOrder(reading.knots.window(start, count, front)?);
+            return Some(Window { knots, position, step });
         }
         let mut knots = reading.knots.window(start, count, back)?;
-        for &spacing in &BLUR_SPACINGS[..passes] {
+        let mut last_pass = (0, 0.0);
+        for (pass, &spacing) in BLUR_SPACINGS[..passes].iter().enumerate() {
             let squared = spacing.pow(2) as f32;
+            let side_weight = (variance / (2.0 * squared)).min(1.0 / 6.0);
+            if splits && pass + 1 == passes {
+                last_pass = (spacing, side_weight);
+                break;
+            }
             count -= 2 * spacing;
-            blur(
-                simd,
-                knots,
-                spacing,
-                (variance / (2.0 * squared)).min(1.0 / 6.0),
-                &mut front[..count.next_multiple_of(16)],
-            );
+            blur(simd, knots, spacing, side_weight, &mut front[..count.next_multiple_of(16)]);
             variance -= squared / 3.0;
             std::mem::swap(&mut front, &mut back);
             knots = back;
+        }
+        if splits {
+            self.planes.fill(simd, knots, used, last_pass.0, last_pass.1);
+            return Some(Window { knots: Prepared::Split(&self.planes), position, step });
         }
         if sinc_reach > 0 {
             let taps = &mut self.taps[..=sinc_reach];
@@ -152,13 +179,13 @@ impl Reader {
             filter_symmetric(simd, knots, taps, &mut front[..used.next_multiple_of(32)]);
             std::mem::swap(&mut front, &mut back);
         }
-        Some(Window { knots: back, position, step })
+        Some(Window { knots: Prepared::InOrder(back), position, step })
     }
 
     /// One block at one steady delay. False, with `out` untouched, is silence.
     pub fn read(&mut self, reading: &Reading, delay_frames: f32, out: &mut Row) -> bool {
         fearless_simd::dispatch!(super::simd::level(), simd => {
-            let Some(window) = self.open(simd, reading, [delay_frames; 2]) else { return false };
+            let Some(window) = self.open(simd, reading, [delay_frames; 2], 0.0) else { return false };
             window.read(simd, [delay_frames; 2], out);
             true
         })
@@ -170,7 +197,11 @@ impl Window<'_> {
     #[inline(always)]
     pub fn read<S: Simd>(&self, simd: S, delays: [f32; 2], out: &mut Row) {
         let step = self.step * (1.0 - (delays[1] - delays[0]) / BLOCK as f32);
-        spline::read(simd, self.knots, self.position - delays[0] * self.step, step, out);
+        let start = self.position - delays[0] * self.step;
+        match self.knots {
+            Prepared::InOrder(knots) => spline::read(simd, knots, start, step, out),
+            Prepared::Split(planes) => planes.read(simd, start, step, out),
+        }
     }
 }
 
@@ -245,7 +276,7 @@ mod tests {
                 let reading = Reading { knots, position: 3000.25, step, air_metres };
                 let (mut reader, mut row) = (Reader::new(48_000, 96), Row::SILENT);
                 fearless_simd::dispatch!(level, simd => {
-                    reader.open(simd, &reading, [40.0, 42.0]).unwrap().read(simd, [40.0, 42.0], &mut row)
+                    reader.open(simd, &reading, [40.0, 42.0], 2.0).unwrap().read(simd, [40.0, 42.0], &mut row)
                 });
                 let loss_db =
                     0.105 * f64::from(air_metres) * (f64::from(step) * 1000.0 / 8000.0).powi(2);

@@ -41,6 +41,19 @@ pub fn simd_level() -> &'static str {
     CHOSEN.0
 }
 
+/// Asks for the cache line at this address, which need not be valid.
+#[inline(always)]
+pub(crate) fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 /// Runs plain loops compiled for the chosen level. Functions that they call need `#[inline(always)]`.
 macro_rules! vectorized {
     ($body:expr) => {

@@ -39,7 +39,7 @@ fn read_permuted<S: Simd>(simd: S, knots: &[f32], start: f32, step: f32, out: &m
             *knot = f32x16::from_slice(simd, &near[tap..][..16])
                 .concat_swizzle_dyn(f32x16::from_slice(simd, &near[tap + 16..][..16]), bytes);
         }
-        evaluate(taps, points - whole).store_array(out);
+        evaluate::<S, _>(taps, points - whole).store_array(out);
         first += stride;
     }
 }
@@ -72,13 +72,16 @@ fn read_gathered<S: Simd>(simd: S, knots: &[f32], start: f32, step: f32, out: &m
             (runs[0].deinterleave(runs[1]), runs[2].deinterleave(runs[3]));
         let ((first, third), (second, fourth)) =
             (even_low.deinterleave(even_high), odd_low.deinterleave(odd_high));
-        evaluate([first, second, third, fourth], fraction).store_array(out);
+        evaluate::<S, _>([first, second, third, fourth], fraction).store_array(out);
     }
 }
 
 /// Twice the cubic B-spline, since knots are stored halved.
 #[inline(always)]
-fn evaluate<S: Simd>([a, b, c, d]: [f32x16<S>; 4], fraction: f32x16<S>) -> f32x16<S> {
+pub(super) fn evaluate<S: Simd, V: SimdFloat<S, Element = f32>>(
+    [a, b, c, d]: [V; 4],
+    fraction: V,
+) -> V {
     let square = b.mul_add(-2.0, a + c);
     let cube = (d - a).mul_add(1.0 / 3.0, b - c);
     let constant = square.mul_add(1.0 / 3.0, b + b);

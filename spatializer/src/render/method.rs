@@ -6,7 +6,7 @@ use crate::Pose;
 use crate::dsp::{LANES, Lanes, Row};
 
 /// Unit vectors towards [`LANES`] sources, on Bevy's axes. Unused lanes hold a valid direction too.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Directions {
     pub x: Lanes,
     pub y: Lanes,
@@ -100,6 +100,16 @@ pub(crate) trait Method: Send {
         gains: &mut [Lanes],
         ear_delays: &mut [Lanes; 2],
     );
+
+    /// Whether both ears' channels always get the same gains.
+    fn ears_share_gains(&self) -> bool {
+        false
+    }
+
+    /// Whether [`Self::encode`] is slow, and depends on nothing but the directions.
+    fn looks_gains_up(&self) -> bool {
+        false
+    }
 
     /// Whether sources go to [`Self::add_source`] instead of the bus. Such a method has one bus channel per ear.
     fn takes_each_source(&self) -> bool {

@@ -8,6 +8,7 @@ pub(crate) mod cross_fade;
 pub(crate) mod design;
 pub(crate) mod headphones;
 pub(crate) mod loudspeakers;
+mod memo;
 pub(crate) mod method;
 pub(crate) mod near_field;
 mod path;

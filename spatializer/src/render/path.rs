@@ -3,10 +3,11 @@
 use fearless_simd::{dispatch, prelude::*};
 use glam::{Mat3, Vec3};
 
+use super::memo::{Memo, MemoKey};
 use super::method::{BusShape, Directions, Edge, Method};
 use super::near_field;
 use super::taps::{Aim, Readings, Taps, View, Workspace};
-use crate::dsp::mix::{mix, set_lanes};
+use crate::dsp::mix::{mix, mix_ears, set_lanes};
 use crate::dsp::tone::{Shelves, split_bands};
 use crate::dsp::{LANES, Lanes, Row, simd};
 use crate::maths::fibonacci_sphere;
@@ -62,6 +63,7 @@ pub(crate) struct Path {
     encoded: [Encoded; 2],
     right_ear_gains: Vec<Lanes>,
     bus_is_clear: bool,
+    memo_key: Option<MemoKey>,
 }
 
 impl Path {
@@ -84,6 +86,7 @@ impl Path {
             undirected.iter_mut().zip(gains).for_each(|(mean, gain)| *mean += weight * gain);
         });
         Self {
+            memo_key: MemoKey::new(&*method),
             method,
             bus: Row::silence(shape.channels()),
             level: 1.0,
@@ -122,9 +125,10 @@ impl Path {
         space: &mut Workspace,
     ) {
         let near = if self.is_per_ear() { taps.near & share.lanes } else { 0 };
+        readings[0].prefetch();
         let heard = dispatch!(simd::level(), simd => {
             for edge in 0..2 {
-                self.encode(edge, &taps.aims[edge], &share.gains[edge], near, space);
+                self.encode(edge, &taps.aims[edge], &share.gains[edge], near, &mut taps.memo, space);
             }
             self.read(simd, readings, &taps.pitch_before, share, space)
         });
@@ -159,6 +163,9 @@ impl Path {
                 let gains = [0, 1].map(|ear| [start, end].map(|at| at.levels[ear][lane]));
                 self.method.add_source([&ear_rows[0][lane], &ear_rows[1][lane]], directions, gains);
             }
+        } else if per_ear > 0 && near == 0 && self.method.ears_share_gains() {
+            let (left, right) = self.bus[shared..].split_at_mut(per_ear);
+            mix_ears(ear_rows, heard, &start.gains[shared..], &end.gains[shared..], [left, right]);
         } else if per_ear > 0 {
             for (ear, rows) in ear_rows.iter().enumerate() {
                 let first = shared + ear * per_ear;
@@ -190,7 +197,15 @@ impl Path {
         clippy::needless_range_loop,
         reason = "one index runs through many arrays, as a vector"
     )]
-    fn encode(&mut self, edge: usize, aim: &Aim, share: &Lanes, near: u16, space: &Workspace) {
+    fn encode(
+        &mut self,
+        edge: usize,
+        aim: &Aim,
+        share: &Lanes,
+        near: u16,
+        memo: &mut Memo,
+        space: &Workspace,
+    ) {
         let (onto_axes, encoded) = (self.onto_axes[edge], &mut self.encoded[edge]);
         let mut directions = aim.direction;
         let (mut focus, mut level) = ([0.0; LANES], [0.0; LANES]);
@@ -204,15 +219,12 @@ impl Path {
         }
         (encoded.directions, encoded.focus) = ([directions; 2], focus);
         (encoded.levels, encoded.shelves) = ([level; 2], [aim.shelves; 2]);
-        if near == 0 {
-            self.method.encode(
-                EDGES[edge],
-                &directions,
-                &mut encoded.gains,
-                &mut encoded.ear_delays,
-            );
-        } else {
+        let Encoded { gains, ear_delays, .. } = encoded;
+        if near != 0 {
             self.encode_near(edge, aim, near, space.sample_rate as f32);
+        } else if !memo.recall(self.memo_key, &directions, gains, ear_delays) {
+            self.method.encode(EDGES[edge], &directions, gains, ear_delays);
+            memo.keep(self.memo_key, &directions, gains, ear_delays);
         }
         let encoded = &mut self.encoded[edge];
         let (centre, longest) = (self.undirected_delay, 2.0 * space.lead_frames);
@@ -304,18 +316,23 @@ impl Path {
         let [mut first, mut last] =
             [start, end].map(|at| [[0.0; LANES], at.ear_delays[0], at.ear_delays[1]]);
         let (mut shortest, mut longest) = ([f32::MAX; LANES], [f32::MIN; LANES]);
+        let mut sweep = [0f32; LANES];
         for (first, last) in first[heard_by.clone()].iter_mut().zip(&mut last[heard_by.clone()]) {
             for lane in 0..LANES {
                 first[lane] = (first[lane] - share.advance_frames) * pitch_before[lane];
                 last[lane] -= share.advance_frames;
+                sweep[lane] = sweep[lane].max((last[lane] - first[lane]).abs());
                 shortest[lane] = shortest[lane].min(first[lane].min(last[lane]));
                 longest[lane] = longest[lane].max(first[lane].max(last[lane]));
             }
         }
         let mut heard = 0;
         for lane in set_lanes(share.lanes) {
-            let delays = [shortest[lane], longest[lane]];
-            let Some(window) = space.reader.open(simd, &readings[lane], delays) else { continue };
+            let (reading, delays) = (&readings[lane], [shortest[lane], longest[lane]]);
+            let Some(window) = space.reader.open(simd, reading, delays, sweep[lane]) else {
+                continue;
+            };
+            readings.get(lane + 1).inspect(|next| next.prefetch());
             heard |= 1 << lane;
             for by in heard_by.clone() {
                 window.read(simd, [first[by][lane], last[by][lane]], &mut space.rows[by][lane]);

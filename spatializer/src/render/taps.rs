@@ -2,6 +2,7 @@
 
 use glam::{Quat, Vec3};
 
+use super::memo::Memo;
 use super::method::{Axes, Directions};
 use crate::Pose;
 use crate::dsp::reader::{Reader, Reading};
@@ -43,6 +44,7 @@ pub(crate) struct Taps {
     pub sending: u16,
     /// `[path][ear]`, for the two paths of each of the two stages in a cross-fade.
     pub tone_states: [[ToneState; 2]; 4],
+    pub(super) memo: Memo,
 }
 
 impl Taps {
@@ -62,6 +64,7 @@ impl Taps {
             near: 0,
             sending: 0,
             tone_states: Default::default(),
+            memo: Memo::new(),
         }
     }
 

@@ -65,6 +65,10 @@ impl Method for Bilateral {
         gains.copy_within(..count, count);
     }
 
+    fn ears_share_gains(&self) -> bool {
+        true
+    }
+
     fn decode(&mut self, bus: &[Row], out: &mut [Row]) {
         self.convolver.process(bus, out);
     }

@@ -55,6 +55,10 @@ impl Method for Fitted {
         dispatch!(simd::level(), simd => self.table.look_up(simd, directions, gains, ear_delays));
     }
 
+    fn looks_gains_up(&self) -> bool {
+        true
+    }
+
     fn decode(&mut self, bus: &[Row], out: &mut [Row]) {
         self.convolver.process(bus, out);
     }

@@ -7,7 +7,7 @@ use fearless_simd::{f32x16, prelude::*};
 use glam::Vec3;
 
 use crate::{
-    dsp::{LANES, Lanes},
+    dsp::{LANES, Lanes, simd::prefetch},
     maths::Triangulation,
     render::method::Directions,
 };
@@ -103,6 +103,11 @@ impl Table {
         delays: &mut [Lanes; 2],
     ) {
         let corners = Corners::of(directions);
+        // The table is larger than the caches, so all its misses are started together.
+        for &node in corners.nodes.as_flattened() {
+            let first = self.gains.as_ptr().wrapping_add(node as usize * self.lines_per_node);
+            (0..self.lines_per_node).for_each(|line| prefetch(first.wrapping_add(line)));
+        }
         let [left_delays, right_delays] = delays;
         for (lane, ears) in left_delays.iter_mut().zip(right_delays).enumerate() {
             let mut sum = [0.0; 2];
