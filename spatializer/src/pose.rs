@@ -19,11 +19,13 @@ impl Pose {
     const FARTHEST_METRES: f32 = 1e9;
 
     /// A pose from its parts.
+    #[inline]
     pub const fn new(position: Vec3, rotation: Quat) -> Self {
         Self { position, rotation }
     }
 
     /// At `position`, facing −z.
+    #[inline]
     pub const fn at(position: Vec3) -> Self {
         Self::new(position, Quat::IDENTITY)
     }

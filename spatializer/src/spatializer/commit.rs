@@ -1,7 +1,7 @@
 //! Once a frame: choose the voices to be heard, and send everything that changed as one snapshot.
 
 use super::Spatializer;
-use super::record::{Kind, Record};
+use super::record::{Kind, Ranking, Record};
 use crate::dsp::LANES;
 use crate::mixer::group::Group;
 use crate::mixer::messages::{Command, Update};
@@ -77,7 +77,8 @@ impl Spatializer {
             }));
         }
 
-        let seats = self.choose_voices(update.rooms[0].as_ref().map(|heard| &heard.room));
+        let room = update.rooms[0].as_ref().map(|heard| &heard.room);
+        let seats = self.choose_voices(room, per_second);
         // Voices that are fading out still hold their seats.
         while self.groups_sent
             < most_groups(self.link.readout.positions.len()).min(2 + 2 * seats / LANES)
@@ -85,68 +86,76 @@ impl Spatializer {
             update.commands.push(Command::AddGroup(Some(Group::new())));
             self.groups_sent += 1;
         }
-        for (slot, record) in self.records.iter_mut().enumerate() {
-            if let Some(record) = record {
-                record.report(slot as u32, per_second, &mut update);
+        for slot in self.reported.drain(..) {
+            if let Some(record) = &mut self.records[slot as usize] {
+                record.report(slot, &mut update);
             }
         }
         self.buses.iter_mut().for_each(|bus| bus.pause_fade_seconds = None);
         let _ = self.link.send_updates.push(update);
     }
 
-    /// Sets what each record wants, and says how many need a seat in the mixer.
-    fn choose_voices(&mut self, room: Option<&Room>) -> usize {
+    /// Sets what each record wants, and says how many need a seat in the mixer. Most of a large scene is virtual,
+    /// and is touched only by the one pass here.
+    fn choose_voices(&mut self, room: Option<&Room>, per_second: Option<f32>) -> usize {
         let soon = self.audio_seconds() + SOON_SECONDS;
         let (head, master) = (self.head, &self.buses[0]);
         let [audible, reflecting] = &mut self.ranks;
         audible.clear();
         reflecting.clear();
-        let mut streams = 0;
-        let loudness = |record: &Record, bus_amplitude: f32| {
-            let metres =
-                record.world_position(&head).map(|position| position.distance(head.position));
-            record.amplitude
-                * bus_amplitude
-                * metres.map_or(1.0, |metres| record.settings.attenuation.gain(metres))
-        };
+        let (budget, mut streams) = (self.voice_budget.unwrap_or(usize::MAX), 0);
+        // Once the budget has been filled, a sound that ranks below all of it need not be kept.
+        let mut threshold = None;
         for (slot, record) in self.records.iter_mut().enumerate() {
             let Some(record) = record else { continue };
-            let bus = &self.buses[usize::from(record.settings.bus.0)];
-            record.wanted.paused = record.settings.paused || bus.paused || master.paused;
+            record.observe_move(per_second);
+            let Ranking { bus: bus_id, paused, priority, .. } = record.ranking;
+            let bus = &self.buses[usize::from(bus_id.0)];
+            record.wanted.paused = paused || bus.paused || master.paused;
             if record.wanted.paused != record.transport.paused && !record.wanted.stopping {
                 record.fade_seconds = bus.pause_fade_seconds.or(master.pause_fade_seconds);
             }
-            (record.wanted.real, record.wanted.reflects) = (false, false);
+            let fading = record.wanted.paused || record.wanted.stopping;
+            // It keeps its reflections while it fades.
+            (record.wanted.real, record.wanted.reflects) =
+                (false, fading && record.transport.reflects);
             streams += usize::from(matches!(record.kind, Kind::Stream | Kind::ClipWithEffects));
-            let own_bus = if record.settings.bus == crate::BusId::MASTER {
-                1.0
-            } else {
-                bus.loudest_amplitude
-            };
-            let level = loudness(record, own_bus * master.loudest_amplitude)
-                * if record.transport.real { INCUMBENCY } else { 1.0 };
-            if level > INAUDIBLE && !record.wanted.paused && !record.wanted.stopping {
+            if record.has_news() {
+                self.reported.push(slot as u32);
+            }
+            let own_bus = if bus_id == crate::BusId::MASTER { 1.0 } else { bus.loudest_amplitude };
+            let incumbency = if record.transport.real { INCUMBENCY } else { 1.0 };
+            let level = record.loudness(&head) * own_bus * master.loudest_amplitude * incumbency;
+            if level > INAUDIBLE && !fading {
                 let waits = record.start_seconds > soon;
-                audible.push(if waits {
+                let rank = if waits {
                     Rank::new(i16::MIN, 0.0, slot)
                 } else {
-                    Rank::new(record.settings.priority, level, slot)
-                });
-            } else if record.wanted.stopping || record.wanted.paused {
-                // It keeps its reflections while it fades.
-                record.wanted.reflects = record.transport.reflects;
+                    Rank::new(priority, level, slot)
+                };
+                if threshold.is_none_or(|threshold| rank < threshold) {
+                    audible.push(rank);
+                }
+                if audible.len() / 2 > budget {
+                    threshold = keep_first(audible, budget);
+                }
             }
         }
-        keep_first(audible, self.voice_budget.unwrap_or(usize::MAX));
+        keep_first(audible, budget);
         for rank in audible.iter() {
             let Some(record) = &mut self.records[rank.slot()] else { continue };
+            if !record.has_news() {
+                self.reported.push(rank.slot() as u32);
+            }
             record.wanted.real = true;
             if let Some((room, position)) =
                 room.and_then(|room| Some((room, record.world_position(&head)?)))
             {
                 let keeps = if record.transport.reflects { 2.0 * INCUMBENCY } else { 1.0 };
-                let level =
-                    loudness(record, keeps) * record.settings.room_send * room.membership(position);
+                let level = record.loudness(&head)
+                    * keeps
+                    * record.settings.room_send
+                    * room.membership(position);
                 let level = if record.start_seconds > soon { level * 1e-6 } else { level };
                 reflecting.extend((level > 0.0).then(|| Rank::new(0, level, rank.slot())));
             }
@@ -160,35 +169,28 @@ impl Spatializer {
     }
 }
 
-fn keep_first(ranks: &mut Vec<Rank>, count: usize) {
-    if ranks.len() > count {
-        ranks.select_nth_unstable(count);
-        ranks.truncate(count);
-    }
+/// Gives the best of those that it drops.
+fn keep_first(ranks: &mut Vec<Rank>, count: usize) -> Option<Rank> {
+    let dropped = (ranks.len() > count).then(|| *ranks.select_nth_unstable(count).1);
+    ranks.truncate(count);
+    dropped
 }
 
 impl Record {
     #[inline]
-    fn report(&mut self, slot: u32, per_second: Option<f32>, update: &mut Update) {
-        let moves = std::mem::take(&mut self.pose_changed) || !self.rate.is_still();
-        if moves {
-            let moved =
-                self.pose.position - std::mem::replace(&mut self.last_position, self.pose.position);
-            if let Some(per_second) = per_second.filter(|_| self.unsent.is_none()) {
-                self.rate.observe_move(moved, per_second);
-            }
-        }
+    fn report(&mut self, slot: u32, update: &mut Update) {
         if let Some(mut voice) = self.unsent.take() {
             (voice.placing, voice.transport, self.transport) =
                 (self.placing(), self.wanted, self.wanted);
             update.commands.push(Command::Play(Some(voice)));
         } else if self.wanted.real && !self.transport.real
-            || moves && (self.transport.real || self.transport.paused || self.transport.stopping)
+            || self.moves
+                && (self.transport.real || self.transport.paused || self.transport.stopping)
         {
             update.placings.push((slot, self.placing()));
         }
         if std::mem::take(&mut self.settings_changed) {
-            update.commands.push(Command::Settings(slot, self.settings.clone()));
+            update.commands.push(Command::Settings(slot, (*self.settings).clone()));
         }
         if let Some(seconds) = self.seek_seconds.take() {
             update.commands.push(Command::Seek { slot, seconds });

@@ -88,6 +88,8 @@ pub struct Spatializer {
     generations: Vec<u32>,
     free_slots: Vec<u32>,
     ranks: [Vec<commit::Rank>; 2],
+    /// The slots that this commit reports on.
+    reported: Vec<u32>,
     voice_budget: Option<usize>,
     real_voices: usize,
     groups_sent: usize,
@@ -116,6 +118,7 @@ impl Spatializer {
             generations: Vec::new(),
             free_slots: Vec::new(),
             ranks: Default::default(),
+            reported: Vec::new(),
             voice_budget,
             real_voices: 0,
             groups_sent: 0,

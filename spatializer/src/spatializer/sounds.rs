@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::record::{Kind, Record};
+use super::record::{Kind, Ranking, Record};
 use super::{SoundId, Spatializer};
 use crate::mixer::bed::BedPlayer;
 use crate::mixer::source::Signal;
@@ -60,24 +60,24 @@ impl Spatializer {
             self.records.len() as u32 - 1
         });
         self.link.readout.positions[slot as usize].set(start.offset_seconds as f32);
-        let record = self.records[slot as usize].insert(Record {
+        self.records[slot as usize] = Some(Record {
             pose,
             last_position: pose.position,
             rate: Default::default(),
             given_velocity: None,
-            amplitude: 0.0,
+            ranking: Ranking::new(settings, kind),
             transport: Default::default(),
             wanted: Default::default(),
             pose_changed: false,
+            moves: false,
             settings_changed: false,
             kind,
             fade_seconds: None,
             seek_seconds: None,
             start_seconds: start.at_seconds.unwrap_or(0.0),
             unsent: Some(Box::new(Voice::new(slot, signal, settings, start))),
-            settings: settings.clone(),
+            settings: Box::new(settings.clone()),
         });
-        record.refresh_amplitude();
         Ok(SoundId { slot, generation: self.generations[slot as usize] })
     }
 
@@ -155,16 +155,16 @@ impl Spatializer {
     /// Changes a sound's settings smoothly. After an error the old ones hold.
     pub fn set_settings(&mut self, id: SoundId, settings: &SoundSettings) -> Result<()> {
         self.check_settings(settings)?;
-        if let Some(record) = self.record(id).filter(|record| record.settings != *settings) {
-            (record.settings, record.settings_changed) = (settings.clone(), true);
-            record.refresh_amplitude();
+        if let Some(record) = self.record(id).filter(|record| *record.settings != *settings) {
+            (*record.settings, record.settings_changed) = (settings.clone(), true);
+            record.ranking = Ranking::new(settings, record.kind);
         }
         Ok(())
     }
 
     /// Changes only [`SoundSettings::occlusion`].
     pub fn set_occlusion(&mut self, id: SoundId, occlusion: Occlusion) -> Result<()> {
-        let settings = self.record(id).map(|record| record.settings.clone()).unwrap_or_default();
+        let settings = self.record(id).map(|record| (*record.settings).clone()).unwrap_or_default();
         self.set_settings(id, &settings.with_occlusion(occlusion))
     }
 
