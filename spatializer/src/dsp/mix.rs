@@ -83,7 +83,6 @@ fn mix_ears_with<S: Simd>(
 }
 
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "constant bounds unroll into registers")]
 fn mix_tiles<S: Simd, const EARS: usize, const CHANNELS: usize, const VECTORS: usize>(
     simd: S,
     sources: &[[Row; LANES]; EARS],

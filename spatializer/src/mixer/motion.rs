@@ -1,7 +1,5 @@
 //! Direction, distance and pitch for sixteen voices side by side, in loops that compile to vectors.
 
-#![expect(clippy::needless_range_loop, reason = "one index runs through many arrays, as a vector")]
-
 use glam::{Mat3, Vec3};
 
 use super::messages::Placing;

@@ -32,10 +32,7 @@ pub(super) struct Surroundings<'a> {
 }
 
 pub(super) struct Voices {
-    #[expect(
-        clippy::vec_box,
-        reason = "groups are allocated by the game, and must not be freed here"
-    )]
+    /// The game allocates each, so that none is allocated or freed here.
     pub groups: Vec<Box<Group>>,
     places: Box<[Place]>,
     slots_in_use: usize,

@@ -193,10 +193,6 @@ impl Path {
     }
 
     #[inline(always)]
-    #[expect(
-        clippy::needless_range_loop,
-        reason = "one index runs through many arrays, as a vector"
-    )]
     fn encode(
         &mut self,
         edge: usize,
