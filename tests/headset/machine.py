@@ -32,6 +32,8 @@ class Machine:
             "PULSE_SERVER": f"unix:{self.folder}/pulse.socket",
             "VK_DRIVER_FILES": "/usr/share/vulkan/icd.d/lvp_icd.json",
             "XR_RUNTIME_JSON": "/usr/share/openxr/1/openxr_monado.json",
+            # Its threads have the lowest priority, and on a busy machine would hold up a frame for a minute.
+            "MESA_SHADER_CACHE_DISABLE": "true",
             "XRT_NO_STDIN": "1",
             "P_OVERRIDE_ACTIVE_CONFIG": "remote",
             # A debug build would otherwise ask for Vulkan's validation layers.
@@ -88,8 +90,9 @@ class Machine:
 
     def start(self, name, command, **variables):
         with open(self.folder / f"{name}.log", "w") as log:
+            # Linux shares the processor out by session, so in a common one they would starve each other.
             self.processes[name] = subprocess.Popen(
-                command, env=self.environment | variables, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+                command, env=self.environment | variables, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
             )
 
     def favour(self, name, chosen=lambda thread, name: True):
@@ -107,14 +110,14 @@ class Machine:
     def log(self, name):
         return (self.folder / f"{name}.log").read_text(errors="replace")
 
-    def wait_until(self, what, condition, seconds=90):
+    def wait_until(self, what, condition, seconds=300):
         """Returns the condition's first true value. Nothing in the test waits for a fixed time."""
         deadline = time.monotonic() + seconds
         while not (value := condition()):
             for name, process in self.processes.items():
                 assert process.poll() is None, f"{name} ended with status {process.returncode}, before {what}"
             assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
-            time.sleep(0.02)
+            time.sleep(0.03)
         return value
 
     def start_monado(self, **variables):

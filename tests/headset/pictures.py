@@ -11,15 +11,15 @@ SCREEN = (1280, 720)
 
 
 def photograph(onlooker, path):
-    onlooker.wait_frames(4)
+    onlooker.wait_frames(2)
     onlooker.machine.run("import", "-window", "root", "-strip", path)
     print(path)
 
 
 def on_the_desktop(machine, folder):
-    desktop = Desktop(machine)
+    desktop = Desktop(machine, "--desktop")
     # Shaders compile in the background.
-    desktop.wait_frames(20)
+    desktop.wait_frames(10)
     photograph(desktop, folder / "desktop.png")
     for name, widgets in [("output", ["Output", "Virtual speakers", "Layout >", "Layout >"]), ("help", ["Headphones", "Help"])]:
         desktop.click(*widgets)

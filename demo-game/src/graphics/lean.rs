@@ -9,6 +9,7 @@ use bevy::{
         batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport},
         init_gpu_resource,
     },
+    shader::{ShaderImport, Source},
 };
 
 /// Needs `PbrPlugin::use_gpu_instance_buffer_builder` to be off.
@@ -16,6 +17,7 @@ pub struct LeanPlugin;
 
 impl Plugin for LeanPlugin {
     fn build(&self, app: &mut App) {
+        app.add_systems(Last, discard_compute_shaders);
         let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
         let no_compute_passes = |mut support: ResMut<GpuPreprocessingSupport>| {
             support.max_supported_mode = GpuPreprocessingMode::None;
@@ -35,6 +37,25 @@ impl Plugin for LeanPlugin {
             for (_, schedule) in part.world_mut().resource_mut::<Schedules>().iter_mut() {
                 schedule.set_executor(SingleThreadedExecutor::new());
             }
+        }
+    }
+}
+
+/// Bevy compiles those of its atmosphere, light probes and ambient occlusion whether or not they are used,
+/// which takes a software driver half a minute. Without its shader, a pipeline only waits.
+fn discard_compute_shaders(
+    mut events: MessageReader<AssetEvent<Shader>>,
+    mut shaders: ResMut<Assets<Shader>>,
+) {
+    let is_compute = |shader: &Shader| {
+        let is_library = matches!(shader.import_path, ShaderImport::Custom(_));
+        !is_library && matches!(&shader.source, Source::Wgsl(text) if text.contains("@compute"))
+    };
+    for event in events.read() {
+        if let AssetEvent::Added { id } = *event
+            && shaders.get(id).is_some_and(is_compute)
+        {
+            shaders.remove_untracked(id);
         }
     }
 }
