@@ -35,7 +35,11 @@ pub fn add_engine(app: &mut App, options: &Options) {
         primary_window: Some(Window { title: "Interaural".into(), ..default() }),
         ..default()
     };
+    // With one thread, shaders would wait behind the sounds, and the view stay black until those are decoded.
+    let mut task_pools = TaskPoolPlugin::default();
+    task_pools.task_pool_options.io.min_threads = 3;
     let plugins = DefaultPlugins
+        .set(task_pools)
         .set(asset_plugin())
         .set(LogPlugin {
             filter: format!("{DEFAULT_FILTER},bevy_render=warn,bevy_pbr=warn,bevy_winit=warn,bevy_mod_openxr=warn,symphonia=warn"),

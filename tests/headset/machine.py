@@ -32,8 +32,8 @@ class Machine:
             "PULSE_SERVER": f"unix:{self.folder}/pulse.socket",
             "VK_DRIVER_FILES": "/usr/share/vulkan/icd.d/lvp_icd.json",
             "XR_RUNTIME_JSON": "/usr/share/openxr/1/openxr_monado.json",
-            # Its threads have the lowest priority, and on a busy machine would hold up a frame for a minute.
-            "MESA_SHADER_CACHE_DISABLE": "true",
+            # Inside Monado's folder, where it lasts to the next run.
+            "MESA_SHADER_CACHE_DIR": "/var/cache/mesa",
             "XRT_NO_STDIN": "1",
             "P_OVERRIDE_ACTIVE_CONFIG": "remote",
             # A debug build would otherwise ask for Vulkan's validation layers.

@@ -1,5 +1,6 @@
 """Takes screenshots of both eyes and of each page on the desktop, for a person to look at. Asserts nothing."""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +11,11 @@ from player import Player
 SCREEN = (1280, 720)
 
 
+def is_drawn(machine):
+    contrast = "import -window root -format %[fx:standard_deviation] info:".split()
+    return float(subprocess.check_output(contrast, env=machine.environment)) > 0.15
+
+
 def photograph(onlooker, path):
     onlooker.wait_frames(2)
     onlooker.machine.run("import", "-window", "root", "-strip", path)
@@ -18,8 +24,8 @@ def photograph(onlooker, path):
 
 def on_the_desktop(machine, folder):
     desktop = Desktop(machine, "--desktop")
-    # Shaders compile in the background.
-    desktop.wait_frames(10)
+    machine.wait_until("the shaders", lambda: is_drawn(machine))
+    desktop.wait_frames(30)
     photograph(desktop, folder / "desktop.png")
     for name, widgets in [("output", ["Output", "Virtual speakers", "Layout >", "Layout >"]), ("help", ["Headphones", "Help"])]:
         desktop.click(*widgets)

@@ -42,7 +42,7 @@ impl Plugin for LeanPlugin {
 }
 
 /// Bevy compiles those of its atmosphere, light probes and ambient occlusion whether or not they are used,
-/// which takes a software driver half a minute. Without its shader, a pipeline only waits.
+/// which slows the start. Without its shader, a pipeline only waits.
 fn discard_compute_shaders(
     mut events: MessageReader<AssetEvent<Shader>>,
     mut shaders: ResMut<Assets<Shader>>,

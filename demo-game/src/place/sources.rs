@@ -15,7 +15,7 @@ use crate::graphics::{Studio, apparent_level, brightness, model::Model, visible_
 pub const SOURCE_NAMES: [&str; 9] =
     ["Birds", "Fountain", "Harp", "Drums", "Beetle", "Plane", "Radio", "Chimes", "Bowl"];
 
-pub const FOUNTAIN: Vec3 = Vec3::new(0.4, 1.0, -8.0);
+pub const FOUNTAIN: Vec3 = Vec3::new(1.7, 1.0, -8.0);
 pub const HARP: Vec3 = Vec3::new(-4.6, 1.1, 0.6);
 pub const RADIO: Vec3 = Vec3::new(0.75, 1.07, -1.9);
 pub const BOWL: Vec3 = Vec3::new(2.4, 1.0, -2.4);
@@ -88,7 +88,7 @@ pub fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut studio: Studi
     ));
     commands.spawn((
         named("Drums"),
-        looped("drums", 3.0),
+        looped("drums", -6.0),
         Transform::from_translation(
             Vec3::from(HALL.min + HALL.max).with_y(1.8) / 2.0 + Vec3::new(0.0, 0.0, -1.8),
         ),
