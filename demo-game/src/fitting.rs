@@ -108,7 +108,7 @@ fn menu(
         ),
     );
     ui.paragraph(
-        370.0,
+        470.0,
         ACCENT,
         &format!("In use: {}", shorten(collection.head_label(preferences.head.as_deref()), 56)),
     );
@@ -191,13 +191,13 @@ fn rate(
     for (index, (question, places)) in QUESTIONS.into_iter().enumerate() {
         let y = 240.0 + 250.0 * index as f32;
         let chosen = ui.choice(
-            cell(y, 0, 4),
+            cell(y, 0, 3),
             &format!("Hear {}", question.to_lowercase()),
             fitting.question == index,
         );
         if fitting.question == index {
             ui.canvas.text(
-                370.0,
+                470.0,
                 y + 35.0,
                 TEXT_SIZE,
                 TEXT,

@@ -42,7 +42,7 @@ pub fn add_engine(app: &mut App, options: &Options) {
         .set(task_pools)
         .set(asset_plugin())
         .set(LogPlugin {
-            filter: format!("{DEFAULT_FILTER},bevy_render=warn,bevy_pbr=warn,bevy_winit=warn,bevy_mod_openxr=warn,symphonia=warn"),
+            filter: format!("{DEFAULT_FILTER},bevy_render=warn,bevy_pbr=warn,bevy_winit=warn,bevy_mod_openxr=warn,symphonia=warn,pulseaudio=warn"),
             custom_layer: |_| Some(Box::new(CatchXrFailure) as BoxedLayer),
             ..default()
         })

@@ -95,11 +95,11 @@ class Machine:
                 command, env=self.environment | variables, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
             )
 
-    def favour(self, name, chosen=lambda thread, name: True):
+    def favour(self, name, threads=""):
         """Gives a process's threads the priority that a desktop gives to sound, where that is allowed."""
         for thread in Path(f"/proc/{self.processes[name].pid}/task").iterdir():
             with contextlib.suppress(OSError):
-                if chosen(int(thread.name), (thread / "comm").read_text()):
+                if (thread / "comm").read_text().startswith(threads):
                     os.setpriority(os.PRIO_PROCESS, int(thread.name), -15)
 
     def stop(self, name):
@@ -133,10 +133,11 @@ class Machine:
         report = self.folder / "report.json"
         report.unlink(missing_ok=True)
         options = ["--data", self.folder / "data", "--report", report, "--buffer", "4096", *arguments]
-        self.start("demo", ["chroot", self.root, self.program, *options])
+        # With no cookie in its home, cpal reaches the server through ALSA. Its own client makes the null sink
+        # ask for sound every millisecond or so, which a busy machine cannot keep up with.
+        self.start("demo", ["chroot", self.root, self.program, *options], HOME="/proc/nowhere")
         self.wait_until("the demo's first frame", report.exists)
         self.wait_until("the demo's sound", lambda: "playing on" in self.log("demo"))
-        # cpal's threads take the name of the one that starts them, and Bevy's have names of their own.
-        demo = self.processes["demo"].pid
-        self.favour("demo", lambda thread, name: thread != demo and name.startswith(("demo-game", "interaural dev")))
+        # Threads that are started later take their priority from the one that opens the device.
+        self.favour("demo", threads=("cpal_alsa_out", "threaded-ml", "interaural dev"))
         return report

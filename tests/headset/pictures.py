@@ -33,17 +33,20 @@ def on_the_desktop(machine, folder):
     desktop.click("Head", "Rate the heads", "Front-back")
     photograph(desktop, folder / "head.png")
     desktop.click("Stop", "Listen")
-    desktop.click_at([4.6, 0, -5.2])
-    desktop.click_at([2.4, 0, -3.6])
+    desktop.click_at([5.2, 0, -5.0])
+    desktop.click_at([1.8, 0, -3.6])
     photograph(desktop, folder / "hall.png")
     machine.stop("demo")
 
 
 def in_the_headset(machine, folder):
-    (machine.folder / "data/settings.toml").write_text("volume_db = loud\n")
+    settings = machine.folder / "data/settings.toml"
+    settings.parent.mkdir()
+    settings.write_text("volume_db = loud\n")
     machine.start_monado(XRT_COMPOSITOR_FORCE_XCB="1", XRT_COMPOSITOR_SCALE_PERCENTAGE="100")
     player = Player(machine)
     machine.run("xdotool", "search", "--name", "Monado", "windowraise", "windowmove", 0, 0, "windowsize", *SCREEN)
+    machine.wait_until("the shaders", lambda: is_drawn(machine))
     player.wait_frames(10)
     photograph(player, folder / "eyes-notice.png")
     player.click("OK")
@@ -55,14 +58,17 @@ def in_the_headset(machine, folder):
     for slider, down in zip("ABC", [0.3, 0.7, 0.5]):
         player.click(f"Slider {slider}", down=down)
     photograph(player, folder / "eyes-blind.png")
+    machine.stop("demo")
+    machine.stop("monado")
+    settings.unlink()
 
 
 def main(root, program, folder):
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     with Machine(root, program, SCREEN) as machine:
-        on_the_desktop(machine, folder)
         in_the_headset(machine, folder)
+        on_the_desktop(machine, folder)
 
 
 if __name__ == "__main__":
