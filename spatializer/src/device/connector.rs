@@ -22,6 +22,9 @@ use crate::Layout;
 const RETRY: Duration = Duration::from_millis(250);
 const LOOK_AROUND: Duration = Duration::from_millis(500);
 
+/// Sound is interrupted no more often than this for a device that will not open.
+const RESPITE: Duration = Duration::from_secs(30);
+
 /// How far the usual buffer grows on a machine that cannot keep it filled.
 const LARGEST_BUFFER_SCALE: u32 = 8;
 
@@ -46,6 +49,8 @@ struct Connector {
     /// Whether the player has been told that a substitute is playing.
     substituting: bool,
     buffer_scale: u32,
+    /// A device that sound was interrupted for and that has not opened, and when.
+    refused: Option<(cpal::DeviceId, Instant)>,
 }
 
 pub(super) fn run(shared: Arc<Shared>) {
@@ -60,6 +65,7 @@ pub(super) fn run(shared: Arc<Shared>) {
         proven_host: None,
         substituting: false,
         buffer_scale: 1,
+        refused: None,
     };
     loop {
         if connector.settings.enabled {
@@ -154,6 +160,21 @@ impl Connector {
         Ok(())
     }
 
+    /// The old device plays on until the new one has opened, where the host allows. PulseAudio
+    /// takes all of cpal's streams for one group, and refuses to have them on two sinks.
+    fn make_way_for(&mut self, found: &Found) -> Result<(), String> {
+        let same_host = self.connection.as_ref().is_some_and(|it| it.found.host == found.host);
+        if same_host && found.is_on("pulseaudio") {
+            let is_recent = |(id, when): &(_, Instant)| *id == found.id && when.elapsed() < RESPITE;
+            if self.refused.as_ref().is_some_and(is_recent) {
+                return Err("it refuses to open".into());
+            }
+            self.refused = Some((found.id.clone(), Instant::now()));
+            self.close();
+        }
+        Ok(())
+    }
+
     fn use_device(&mut self, found: Found) -> Result<(), String> {
         if let Some(current) = self.connection.as_ref().filter(|it| it.found.id == found.id) {
             // Behind ALSA's one name for it, a sound server may have changed its default sink.
@@ -165,8 +186,9 @@ impl Connector {
         }
         let format = format::choose(&found, &self.settings, &self.layout, self.buffer_scale)?;
         let routing = Routing::new(&self.layout, &format.sockets);
-        // The old device plays on unless the new one really opens.
+        self.make_way_for(&found)?;
         let stream = Stream::open(&found, &format, &routing, &self.shared)?;
+        self.refused.take_if(|(id, _)| *id == found.id);
         self.close();
         let sample_rate = format.config.sample_rate;
         self.shared.control().device_rate = Some(sample_rate);
