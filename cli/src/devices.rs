@@ -126,10 +126,14 @@ fn play(engine: &mut Engine, start: Instant, clip: Clip, direction: Vec3) -> Res
     wait(engine, start, length + PAUSE)
 }
 
-/// Runs the engine for a while. Unlike a game, a test of a device is no use without that device.
+/// Runs the engine for a while after its filters are ready. Unlike a game, a test of a device is
+/// no use without that device.
 fn wait(engine: &mut Engine, start: Instant, duration: Duration) -> Result<()> {
-    let end = Instant::now() + duration;
+    let mut end = Instant::now() + duration;
     while Instant::now() < end {
+        if engine.spatializer().is_configuring() {
+            end = Instant::now() + duration;
+        }
         while let Some(event) = engine.next_event() {
             match event {
                 DeviceEvent::Lost { device, cause, .. }

@@ -255,6 +255,8 @@ fn sound_returns_after_the_server_is_stopped_for_two_seconds() {
             game.wait_for_end(short);
             game.run_for(2.0);
             assert!(game.engine.status().is_none());
+            let drift =
+                game.engine.spatializer().audio_seconds() - before - clock.elapsed().as_secs_f64();
             server.start(FIVE_ONE);
             let returned = Instant::now();
             server.record_until("out", FIVE_ONE, |frames| frames > 0);
@@ -263,8 +265,6 @@ fn sound_returns_after_the_server_is_stopped_for_two_seconds() {
                 tones_in(&server.record("out", FIVE_ONE)) == own_channels(6)
             });
             game.frame();
-            let drift =
-                game.engine.spatializer().audio_seconds() - before - clock.elapsed().as_secs_f64();
             println!(
                 "measured: {:?} resumed after {seconds:.2} s, {drift:+.2} s off the clock",
                 device.host
@@ -426,7 +426,6 @@ fn an_integer_only_device_plays_both_spatial_and_ordinary_sounds() {
             slice: None,
         };
         game.engine.manager().play(music.loop_region(..)).unwrap();
-        game.run_for(0.3);
-        assert_eq!(tones_in(&server.record("out", STEREO)), [&[0][..], &[1, 5]]);
+        game.run_until("both", |_| tones_in(&server.record("out", STEREO)) == [&[0][..], &[1, 5]]);
     });
 }

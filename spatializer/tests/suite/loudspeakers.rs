@@ -208,6 +208,17 @@ fn a_tone_stays_pure_while_the_head_turns_through_every_instability() {
 }
 
 #[test]
+fn a_tone_stays_pure_under_an_order_that_is_too_high_for_the_layout() {
+    let hexagon = ring(&[30.0, -30.0, 90.0, -90.0, 150.0, -150.0]);
+    for (renderer, layout) in [("hos:3", built_in("quad")), ("hos:5", hexagon)] {
+        let turning = |seconds| Pose::turned(yawed(180.0 * seconds));
+        let level = splatter(config(renderer, &layout), turning, |_| Vec3::NEG_Z);
+        println!("{renderer} on {}: {level:.1} dB", layout.name());
+        assert!(level < -65.0);
+    }
+}
+
+#[test]
 fn a_tone_stays_pure_while_the_head_sways_or_the_source_crosses_loudspeakers() {
     let swaying = |seconds: f32| Pose::at(Vec3::X * 0.4 * (3.0 * seconds).sin());
     let level = splatter(config("hos:4", &built_in("hos-4")), swaying, |_| direction(25.0, 0.0));

@@ -145,11 +145,10 @@ impl Server {
             .stderr(Stdio::null())
             .spawn();
         let _recorder = Server { folder: PathBuf::new(), process: Some(recorder.unwrap()) };
-        let mut sound = Vec::new();
         wait_until("sound at the sink", || {
-            sound = from_first_sound(&path, channels);
-            enough(sound.len() / channels)
+            enough(from_first_sound(&path, channels).len() / channels)
         });
+        let sound = from_first_sound(&path, channels);
         (0..channels)
             .map(|channel| sound[channel..].iter().step_by(channels).copied().collect())
             .collect()

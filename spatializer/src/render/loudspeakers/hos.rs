@@ -10,7 +10,7 @@ use glam::Vec3;
 
 use super::{
     Band, LoudspeakerMethod, Stands, apply,
-    hos_gains::{Guard, MAX_TERMS, Polynomial, Remainder, order_matching},
+    hos_gains::{Beta, Guard, MAX_TERMS, Polynomial, Remainder, order_matching},
 };
 use crate::{
     Layout, Pose,
@@ -26,7 +26,7 @@ pub(super) fn aliasing_hertz(order: usize) -> f32 {
 
 pub(super) struct Hos {
     order: usize,
-    beta: Option<f64>,
+    beta: Beta,
     stands: Stands,
     guard: Option<Guard>,
     /// At the start and the end of the block.
@@ -62,9 +62,11 @@ impl Hos {
         let matrix = vec![0.0; count * band];
         let steered = Steered { matrix, remainder: None, remainder_scale: 1.0, high_scale: 1.0 };
         let crossover = Crossover::new(aliasing_hertz(order), sample_rate);
+        let is_unstable_ahead = layout.is_near_instability(order, Pose::IDENTITY.rotation);
+        let guarded = Beta::Guarded { is_unstable_ahead };
         let mut hos = Self {
             order,
-            beta: regularization.map(f64::from),
+            beta: regularization.map_or(guarded, |beta| Beta::Fixed(beta.into())),
             stands: Stands::new(layout),
             guard: None,
             edges: [steered.clone(), steered],

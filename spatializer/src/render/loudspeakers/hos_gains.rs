@@ -15,6 +15,16 @@ const PAPER_BETA: f64 = 0.01;
 const ADDED_BETA: f64 = 0.07;
 const HALFWAY_STRAIN: f64 = 12.0;
 
+/// An order that is unstable even facing ahead has no exact gains to stay close to.
+const HALFWAY_STRAIN_IF_UNSTABLE: f64 = 4.0;
+
+/// How the inverse is regularised.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Beta {
+    Fixed(f64),
+    Guarded { is_unstable_ahead: bool },
+}
+
 /// The most power that a source may have: 11 dB over a frontal one, and never more than 8 dB over
 /// one loudspeaker alone. The paper's layouts stay below that for head turns of ±25°.
 const CAP_OVER_FRONT: f32 = 12.6;
@@ -30,14 +40,8 @@ type Terms = SVector<f64, MAX_TERMS>;
 type Square = SMatrix<f64, MAX_TERMS, MAX_TERMS>;
 
 /// Equations 11 and 12 with Tikhonov regularisation, g = Ψᵀ(ΨΨᵀ + βI)⁻¹p: for the `sines` of the
-/// loudspeakers, writes the rows of the matrix that multiplies p. With no `beta` it is the
-/// guard's. Does not allocate.
-pub(super) fn order_matching(
-    order: usize,
-    sines: &[f64],
-    beta: Option<f64>,
-    rows: &mut [Polynomial],
-) {
+/// loudspeakers, writes the rows of the matrix that multiplies p. Does not allocate.
+pub(super) fn order_matching(order: usize, sines: &[f64], beta: Beta, rows: &mut [Polynomial]) {
     let column =
         |sine: f64| Terms::from_fn(|n, _| if n <= order { sine.powi(n as i32) } else { 0.0 });
     let gram: Square = sines.iter().map(|&sine| column(sine) * column(sine).transpose()).sum();
@@ -50,7 +54,12 @@ pub(super) fn order_matching(
             None => pseudo_inverse(gram),
         }
     };
-    let inverse = invert(beta.unwrap_or_else(|| guarded_beta(order, &invert(PAPER_BETA))));
+    let inverse = invert(match beta {
+        Beta::Fixed(beta) => beta,
+        Beta::Guarded { is_unstable_ahead } => {
+            guarded_beta(order, &invert(PAPER_BETA), is_unstable_ahead)
+        }
+    });
     for (row, &sine) in rows.iter_mut().zip(sines) {
         *row = (inverse * column(sine)).cast().into();
     }
@@ -61,11 +70,12 @@ pub(super) fn order_matching(
 ///
 /// The strain is the least-squares cost, pᵀ(ΨΨᵀ + βI)⁻¹p = |g|² + |Ψg − p|² / β, averaged over
 /// sines from −1 to 1. Unlike the gains, it peaks smoothly at an instability.
-fn guarded_beta(order: usize, papers_inverse: &Square) -> f64 {
+fn guarded_beta(order: usize, papers_inverse: &Square, is_unstable_ahead: bool) -> f64 {
     let terms = (0..=order).flat_map(|m| (0..=order).map(move |n| (m, n)));
     let even = terms.filter(|(m, n)| (m + n) % 2 == 0);
     let strain: f64 = even.map(|(m, n)| papers_inverse[(m, n)] / (m + n + 1) as f64).sum();
-    let nearness = (strain / HALFWAY_STRAIN).powi(3);
+    let halfway = if is_unstable_ahead { HALFWAY_STRAIN_IF_UNSTABLE } else { HALFWAY_STRAIN };
+    let nearness = (strain / halfway).powi(3);
     PAPER_BETA + ADDED_BETA * nearness / (1.0 + nearness)
 }
 
