@@ -108,7 +108,7 @@ fn menu(
         ),
     );
     ui.paragraph(
-        470.0,
+        370.0,
         ACCENT,
         &format!("In use: {}", shorten(collection.head_label(preferences.head.as_deref()), 56)),
     );

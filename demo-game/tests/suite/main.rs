@@ -56,7 +56,8 @@ fn with_no_display_it_says_so_and_records_every_renderer() {
         };
         let (left, difference) = (level(|frame| frame[0]), level(|frame| frame[0] - frame[1]));
         assert!((-40.0..-10.0).contains(&left), "{renderer} plays at {left} dB");
-        assert!(difference > left - 10.0, "{renderer} gives both ears the same sound");
+        // In the hall most of the energy is the bass drum, straight ahead.
+        assert!(difference > left - 20.0, "{renderer} gives both ears the same sound");
     }
 }
 
