@@ -165,7 +165,7 @@ fn place(
     }
     let (left_deg, down_deg): (f32, f32) = match panel.move_to.take() {
         None => return,
-        Some(Placement::Aside) => (20.0, 5.0),
+        Some(Placement::Aside) => (17.0, 5.0),
         Some(Placement::Ahead) => (0.0, 8.0),
         Some(Placement::Low) => (0.0, 24.0),
     };
