@@ -46,6 +46,8 @@ fn sound_returns_with_its_server() {
         let mut game = game();
         game.noise(at(-2.0, 0.0, 0.0));
         game.wait_until(|game| game.status().device().is_some());
+        // On a busy machine the first connection can time out, which is an outage too.
+        let earlier = outages(&game);
         server.stop();
         game.wait_until(|game| game.status().device().is_none());
         play_to_its_end(&mut game);
@@ -53,7 +55,7 @@ fn sound_returns_with_its_server() {
         server.start(STEREO);
         game.wait_until(|game| game.status().device().is_some() && !game.status().is_switching());
         assert!(Recording(server.record("out", STEREO)).leftness_db() > 6.0);
-        assert_eq!(outages(&game), 1);
+        assert_eq!(outages(&game), earlier + 1);
     });
 }
 

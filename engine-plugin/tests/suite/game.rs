@@ -201,13 +201,6 @@ impl Game {
         self.resource_mut::<Log<InterauralError>>().0.clear();
     }
 
-    pub fn clear_logs(&mut self) {
-        self.resource_mut::<Log<InterauralError>>().0 = Vec::new();
-        self.resource_mut::<Log<SoundFinished>>().0 = Vec::new();
-        self.resource_mut::<Log<RendererChanged>>().0 = Vec::new();
-        self.resource_mut::<Log<InstabilityChanged>>().0 = Vec::new();
-    }
-
     pub fn use_loudspeakers(&mut self, layout: &str) {
         let layout = self.add(LayoutAsset(Layout::built_in(layout).unwrap()));
         self.settings().output = SoundOutput::Loudspeakers(layout);

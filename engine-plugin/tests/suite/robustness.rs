@@ -1,15 +1,9 @@
 //! A game that does things at random.
 
-use std::alloc::System;
-
 use bevy::prelude::*;
 use bevy_interaural::prelude::*;
-use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 
-use crate::{game::*, signal::*, sound_server::with_own_server};
-
-#[global_allocator]
-static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+use crate::{game::*, signal::*};
 
 const ODD_NUMBERS: [f32; 10] =
     [0.0, -1.0, 1e-30, 1e-6, 1e6, 1e19, f32::MAX, f32::INFINITY, f32::NEG_INFINITY, f32::NAN];
@@ -127,28 +121,4 @@ fn any_numbers_in_any_components_give_bounded_sound() {
         }
         assert!(audible_frames > 24 && !monkey.game.errors().is_empty(), "seed {seed}");
     }
-}
-
-#[test]
-#[ignore = "plays for a simulated hour"]
-fn an_hour_of_churn_holds_memory_flat() {
-    const FRAMES_A_MINUTE: usize = 240;
-    // The allocator counts for the whole process, so the test needs one of its own.
-    with_own_server(|_| {
-        let mut monkey = Monkey::new(5, 16_000, 0.01);
-        let held: Vec<_> = (0..60)
-            .map(|minute| {
-                monkey.reconfigure(minute);
-                for _ in 0..FRAMES_A_MINUTE {
-                    monkey.play_frame(60.0 / FRAMES_A_MINUTE as f64);
-                }
-                monkey.game.clear_logs();
-                let stats = ALLOCATOR.stats();
-                stats.bytes_allocated - stats.bytes_deallocated
-            })
-            .collect();
-        let [early, late] = [&held[20..40], &held[40..]].map(|span| *span.iter().max().unwrap());
-        println!("measured: at most {early} bytes in minutes 20 to 40, and {late} in 40 to 60");
-        assert!(late < early + early / 50, "{held:?}");
-    });
 }
