@@ -11,6 +11,7 @@ use bevy::{
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
 use bevy_interaural::{interaural, prelude::*};
+use bevy_mod_xr::session::XrState;
 
 use crate::{
     Options, Step,
@@ -26,7 +27,7 @@ use crate::{
         self, Page, Panel, Placement,
         ui::{MARGIN, SMALL_TEXT, Slide, Ui, WIDTH, cell, cell_between},
     },
-    player::{Player, yaw},
+    player::{Player, in_headset, yaw},
     preferences::Preferences,
     results::{
         Cell::{Number, Text},
@@ -100,7 +101,9 @@ fn menu(
         ResMut<Notices>,
     ),
     (options, collection): (Res<Options>, Res<Collection>),
+    state: Option<Res<XrState>>,
 ) {
+    let is_worn = in_headset(state);
     ui.heading(170.0, "Blind comparison (MUSHRA)");
     ui.paragraph(230.0, QUIET, "On headphones, rate unnamed versions of a sound against a reference. One of them is the reference itself: give it 100. All are equally loud, and each answer is saved at once.");
     for (preset, y) in [(&BILATERAL, 400.0), (&HOS, 610.0)] {
@@ -124,7 +127,8 @@ fn menu(
             });
             commands.init_resource::<Experiment>();
             player.settle();
-            panel.move_to = Some(Placement::Low);
+            // Low, its buttons would lie below the edge of a window.
+            panel.move_to = Some(if is_worn { Placement::Low } else { Placement::Ahead });
         }
     }
 }
