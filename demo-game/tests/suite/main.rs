@@ -50,13 +50,15 @@ fn with_no_display_it_says_so_and_records_every_renderer() {
     for (index, (renderer, frames)) in renderers.iter().zip(samples.chunks(part)).enumerate() {
         assert!(said.contains(&format!("{} s  {renderer}", 3 * index)), "{said}");
         let level = |signal: fn(&[f32]) -> f32| {
-            10.0 * (frames.chunks(2).map(|frame| signal(frame).powi(2)).sum::<f32>()
+            10.0 * (frames.windows(4).step_by(2).map(|two| signal(two).powi(2)).sum::<f32>()
                 / (part / 2) as f32)
                 .log10()
         };
-        let (left, difference) = (level(|frame| frame[0]), level(|frame| frame[0] - frame[1]));
+        let left = level(|frames| frames[0]);
         assert!((-40.0..-10.0).contains(&left), "{renderer} plays at {left} dB");
-        // In the hall most of the energy is the bass drum, straight ahead.
+        // Both ears hear the same bass, so they are compared by their change from frame to frame.
+        let left = level(|frames| frames[2] - frames[0]);
+        let difference = level(|frames| (frames[2] - frames[0]) - (frames[3] - frames[1]));
         assert!(difference > left - 20.0, "{renderer} gives both ears the same sound");
     }
 }
