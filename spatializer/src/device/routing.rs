@@ -122,7 +122,11 @@ mod tests {
 
     #[test]
     fn a_moved_loudspeaker_needs_a_new_stream_only_if_it_is_folded() {
-        let [one, other] = ["hoa-2", "hos-4"].map(|name| Layout::built_in(name).unwrap());
+        let [one, other] = [0.0, 20.0].map(|centre| {
+            let at = |channel, azimuth| crate::Loudspeaker::new(channel, azimuth, 0.0);
+            let sides = Layout::builder("three").loudspeaker(at(0, 60.0)).loudspeaker(at(1, -60.0));
+            sides.loudspeaker(at(2, centre)).build().unwrap()
+        });
         let is_same = |count| Routing::is_same(&one, &other, &Sockets::direct(wav_order(count)));
         assert!(is_same(6) && !is_same(2));
     }
