@@ -11,7 +11,7 @@ use crate::{
     buses, configure, listener, offline,
     prelude::*,
     room,
-    source::{clips, describe, placement, progress, voice},
+    source::{clips, describe, placement, player, progress, voice},
     status,
 };
 
@@ -122,7 +122,7 @@ impl Plugin for InterauralPlugin {
                     room::sync,
                     placement::spread_teleports,
                     describe::note_changes,
-                    voice::sync,
+                    player::sync,
                     listener::send_head,
                 )
                     .chain()

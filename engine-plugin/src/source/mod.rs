@@ -6,6 +6,7 @@ mod content;
 pub(crate) mod describe;
 pub(crate) mod effects;
 pub(crate) mod placement;
+pub(crate) mod player;
 pub(crate) mod progress;
 mod stream;
 pub(crate) mod voice;
