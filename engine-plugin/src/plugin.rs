@@ -17,7 +17,7 @@ use crate::{
 
 /// Plays every [`SoundSource`] round the [`Listener`].
 ///
-/// Add it after `DefaultPlugins`, or after the asset, time and transform plugins. bevy_kira_audio's
+/// It needs `DefaultPlugins`, or the asset, time and transform plugins, in any order. bevy_kira_audio's
 /// `AudioPlugin` is not needed, and may come before or after.
 #[derive(Clone, Debug, Default)]
 pub struct InterauralPlugin {
@@ -64,10 +64,6 @@ pub enum InterauralSystems {
 impl Plugin for InterauralPlugin {
     fn build(&self, app: &mut App) {
         use InterauralSystems::{Flush, Prepare, Receive, Sync};
-        assert!(
-            app.world().contains_resource::<AssetServer>(),
-            "add InterauralPlugin after DefaultPlugins, or after AssetPlugin"
-        );
         assets::plugin(app);
         if let Some(settings) = &self.settings {
             app.insert_resource(settings.clone());
@@ -75,7 +71,7 @@ impl Plugin for InterauralPlugin {
         if let Driver::Offline { sample_rate } = self.driver {
             app.insert_resource(OfflineOutput::new(sample_rate));
         }
-        let is_open = resource_exists::<Audio>;
+        let (is_open, has_assets) = (resource_exists::<Audio>, resource_exists::<AssetServer>);
         app.insert_resource(self.driver)
             .init_resource::<InterauralSettings>()
             .init_resource::<InterauralStatus>()
@@ -91,13 +87,14 @@ impl Plugin for InterauralPlugin {
             .add_message::<RendererChanged>()
             .add_observer(describe::note_removal)
             .add_observer(voice::release)
-            .configure_sets(PreUpdate, Receive.after(AssetTrackingSystems))
+            .configure_sets(PreUpdate, Receive.after(AssetTrackingSystems).run_if(has_assets))
             .configure_sets(
                 PostUpdate,
                 (Prepare, Sync, Flush)
                     .chain()
                     .after(TransformSystems::Propagate)
-                    .after(AssetEventSystems),
+                    .after(AssetEventSystems)
+                    .run_if(has_assets),
             )
             .add_systems(
                 PreUpdate,

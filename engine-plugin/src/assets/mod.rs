@@ -50,7 +50,12 @@ pub(crate) struct AssetFolder(pub PathBuf);
 #[derive(Resource)]
 struct OurSoundHandles(AssetHandleProvider);
 
+/// Does nothing until Bevy's `AssetPlugin` is there, nor a second time.
 pub(crate) fn plugin(app: &mut App) {
+    let world = app.world();
+    if !world.contains_resource::<AssetServer>() || world.contains_resource::<AssetFolder>() {
+        return;
+    }
     let folder =
         app.get_added_plugins::<AssetPlugin>().first().map_or("assets", |assets| &assets.file_path);
     app.insert_resource(AssetFolder(FileAssetReader::get_base_path().join(folder)))
@@ -74,6 +79,11 @@ pub(crate) fn plugin(app: &mut App) {
 
 /// Only now is it known whether the game has bevy_kira_audio's plugin.
 pub(crate) fn finish(app: &mut App) {
+    if !app.world().contains_resource::<AssetServer>() {
+        bevy_log::error!("InterauralPlugin plays nothing without DefaultPlugins or AssetPlugin");
+        return;
+    }
+    plugin(app);
     let ours = app.world_mut().remove_resource::<OurSoundHandles>();
     if !app.is_plugin_added::<AudioPlugin>() {
         app.register_asset_loader(SoundLoader(&["wav", "ogg", "oga", "flac", "mp3", "caf"]));

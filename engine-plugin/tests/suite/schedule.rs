@@ -1,9 +1,12 @@
 //! How the plugin sits in an app.
 
+use std::time::Duration;
+
 use bevy::{
     ecs::schedule::{LogLevel, ScheduleBuildSettings, ScheduleLabel},
     prelude::*,
     reflect::{FromReflect, GetPath},
+    time::TimeUpdateStrategy,
 };
 use bevy_interaural::prelude::*;
 
@@ -22,6 +25,25 @@ fn no_two_systems_are_in_an_ambiguous_order() {
     }
     game.noise(());
     assert!(!game.record(0.05).is_silent());
+}
+
+#[test]
+fn the_plugin_may_come_before_bevy_s_and_is_silent_without_assets() {
+    for has_assets in [true, false] {
+        let mut app = App::new();
+        app.add_plugins((InterauralPlugin::offline(RATE), MinimalPlugins, TransformPlugin));
+        if has_assets {
+            app.add_plugins(AssetPlugin::default());
+        }
+        app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(10)));
+        app.finish();
+        let (source, mut writer) = SoundSource::live(RATE, 0.0).unwrap();
+        assert!(writer.push(&noise(0.1)) > 0);
+        app.world_mut().spawn(source);
+        (0..10).for_each(|_| app.update());
+        let output = app.world().resource::<OfflineOutput>();
+        assert_eq!(peak(&output.channel(0)) > 0.01, has_assets);
+    }
 }
 
 #[test]
