@@ -26,7 +26,7 @@
 //! | Play and control a sound | [`SoundSource`], [`SoundFinished`], [`SoundProgress`] |
 //! | Place the head | [`Listener`], [`TrackingSpace`], [`Teleported`] |
 //! | Choose the renderer, head, loudspeakers or device | [`InterauralSettings`] |
-//! | Shape distance and motion | [`Attenuation`], [`AirAbsorption`], [`TravelTime`], [`Doppler`], [`NearField`] |
+//! | Shape distance and motion | [`Attenuation`], [`AirAbsorption`], [`TravelTime`], [`Doppler`], [`SoundVelocity`], [`NearField`] |
 //! | Give a source a shape | [`Directivity`], [`SoundSize`] |
 //! | Add walls and rooms | [`Occlusion`], [`SoundRoom`], [`RoomSend`] |
 //! | Mix | [`SoundBus`], [`SoundBuses`], [`SoundEffects`], [`SoundPriority`], [`HeadLocked`], [`NonSpatial`] |
@@ -99,7 +99,7 @@ pub mod prelude {
             SoundMode, SoundSource,
             acoustics::{
                 AirAbsorption, Attenuation, Directivity, Doppler, NearField, Occlusion, SoundSize,
-                TravelTime,
+                SoundVelocity, TravelTime,
             },
             effects::SoundEffects,
             placement::{

@@ -1,6 +1,7 @@
 //! Optional components for how a source's sound travels. Each can be added, changed or removed while it plays.
 
 use bevy_ecs::prelude::*;
+use bevy_math::Vec3;
 use bevy_reflect::prelude::*;
 use interaural::kira::Decibels;
 
@@ -94,6 +95,13 @@ impl Default for Doppler {
         Self(1.0)
     }
 }
+
+/// A source's velocity in world units a second, in place of the one worked out from its transform.
+///
+/// It keeps the pitch steady for a thing that moves in steps, as in `FixedUpdate` or over a network.
+#[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
+#[reflect(Component, Default)]
+pub struct SoundVelocity(pub Vec3);
 
 /// Whether, close to the head, each ear has its own distance and direction to the source. On by default.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]

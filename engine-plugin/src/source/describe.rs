@@ -1,41 +1,50 @@
 //! Gathers a source's components into the settings and the pose that the spatializer takes.
 
 use bevy_ecs::{prelude::*, query::QueryData, system::SystemParam};
-use bevy_math::Quat;
+use bevy_math::{Quat, Vec3};
 use bevy_transform::prelude::*;
 use interaural::{Error, Placement, Pose, Result, SoundSettings, Spatializer};
 
 use super::voice::Voice;
 use crate::{buses::decibels, configure::Applied, listener::Poses, prelude::*};
 
+/// The spatializer's own limit, checked here so that a source fails before it is heard.
+const FASTEST_METRES_PER_SECOND: f32 = 1e5;
+
 /// Lists the optional components once, for reading them and for noticing that they changed or went.
+/// They come in groups, since Bevy's tuples end at fifteen.
 macro_rules! options {
-    ($($field:ident: $component:ty),* $(,)?) => {
+    ($({ $($field:ident: $component:ty,)* })*) => {
         #[derive(QueryData)]
         pub(crate) struct Options {
-            $($field: Option<&'static $component>,)*
+            $($($field: Option<&'static $component>,)*)*
         }
-        type AnyOption = ($($component,)*);
-        type AnyOptionChanged = Or<($(Changed<$component>,)*)>;
+        type AnyOption = ($(($($component,)*),)*);
+        type AnyOptionChanged = Or<($(Or<($(Changed<$component>,)*)>,)*)>;
     };
 }
 
 options! {
-    attenuation: Attenuation,
-    air: AirAbsorption,
-    travel_time: TravelTime,
-    doppler: Doppler,
-    near_field: NearField,
-    directivity: Directivity,
-    size: SoundSize,
-    occlusion: Occlusion,
-    send: RoomSend,
-    bus: SoundBus,
-    head_locked: HeadLocked,
-    non_spatial: NonSpatial,
-    plane_wave: PlaneWave,
-    priority: SoundPriority,
-    cutoff: TranslationCutoff,
+    {
+        attenuation: Attenuation,
+        air: AirAbsorption,
+        travel_time: TravelTime,
+        doppler: Doppler,
+        velocity: SoundVelocity,
+        near_field: NearField,
+        directivity: Directivity,
+        size: SoundSize,
+        occlusion: Occlusion,
+        send: RoomSend,
+    }
+    {
+        bus: SoundBus,
+        head_locked: HeadLocked,
+        non_spatial: NonSpatial,
+        plane_wave: PlaneWave,
+        priority: SoundPriority,
+        cutoff: TranslationCutoff,
+    }
 }
 
 pub(crate) fn note_changes(mut voices: Query<&mut Voice, AnyOptionChanged>) {
@@ -78,6 +87,11 @@ impl Describer<'_, '_> {
         self.effects.get(entity).ok()
     }
 
+    /// In metres a second, if the game gives one.
+    pub(super) fn velocity(&self, entity: Entity) -> Option<Vec3> {
+        Some(self.options.get(entity).ok()?.velocity?.0 * self.meters_per_unit())
+    }
+
     pub(super) fn settings(
         &self,
         entity: Entity,
@@ -110,6 +124,12 @@ impl Describer<'_, '_> {
         let bus = options.bus.map(|bus| spatializer.bus(bus.name())).transpose();
         set(&mut settings.bus, bus.map_err(|error| error.within("SoundBus"))?);
         settings.validate()?;
+        if let Some(SoundVelocity(velocity)) = options.velocity
+            && !(0.0..=FASTEST_METRES_PER_SECOND).contains(&(*velocity * metres).length())
+        {
+            let cause = format!("is {velocity}, but must be finite and at most 100 km a second");
+            return Err(Error::new("SoundVelocity", cause));
+        }
         Ok((settings, anchor))
     }
 

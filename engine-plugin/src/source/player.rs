@@ -165,11 +165,13 @@ impl Player<'_, '_> {
             stream.set_looped(subject.source.mode == SoundMode::Loop);
         }
         let described = self.describer.settings(subject.entity, subject.source, spatializer);
-        match described
-            .and_then(|(settings, anchor)| spatializer.set_settings(id, &settings).map(|()| anchor))
-        {
-            Ok(anchor) => subject.voice.anchor = anchor,
-            Err(error) => self.complain(subject, error),
+        let sent = described.and_then(|(settings, anchor)| {
+            spatializer.set_settings(id, &settings)?;
+            subject.voice.anchor = anchor;
+            spatializer.set_velocity(id, self.describer.velocity(subject.entity))
+        });
+        if let Err(error) = sent {
+            self.complain(subject, error);
         }
     }
 
@@ -230,7 +232,7 @@ impl Player<'_, '_> {
         self.voices.owners.insert(id, *entity);
         (voice.state, voice.kept, voice.anchor) = (State::Playing(id), kept, anchor);
         voice.due_seconds = start.at_seconds.unwrap_or(0.0);
-        Ok(())
+        Ok(spatializer.set_velocity(id, self.describer.velocity(*entity))?)
     }
 
     #[cold]

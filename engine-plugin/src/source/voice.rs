@@ -81,7 +81,12 @@ impl Routine {
 
     /// False if the source needs a full visit after all.
     #[inline]
-    pub(super) fn run(self, global: &Ref<GlobalTransform>, scale: f32, spatializer: &mut Spatializer) -> bool {
+    pub(super) fn run(
+        self,
+        global: &Ref<GlobalTransform>,
+        scale: f32,
+        spatializer: &mut Spatializer,
+    ) -> bool {
         match self {
             Self::FullVisit => false,
             Self::FullVisitIfMoved => !global.is_changed(),

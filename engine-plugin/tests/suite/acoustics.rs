@@ -111,6 +111,20 @@ fn doppler_pitch_is_the_same_at_any_frame_rate() {
 }
 
 #[test]
+fn a_given_velocity_keeps_the_pitch_of_a_source_that_moves_in_steps() {
+    let mut game = Game::new();
+    game.settings().meters_per_unit = 0.5;
+    let source = game.tone(500.0, (at(0.0, 0.0, -200.0), SoundVelocity(40.0 * Vec3::Z)));
+    let heard = game.record_while(1.0, |game, seconds| {
+        game.put(source, at(0.0, 0.0, (40.0 * seconds).floor() - 200.0));
+    });
+    assert_near(pitch(&heard.left()[frames(0.1)..frames(0.6)]), 500.0 * 343.0 / 323.0, 1.0);
+
+    game.entity_mut(source).remove::<SoundVelocity>();
+    assert_near(pitch(&game.record(1.0).left()[frames(0.5)..]), 500.0, 0.1);
+}
+
+#[test]
 fn a_declared_teleport_of_a_parent_or_a_rig_shifts_no_pitch() {
     for moves_rig in [false, true] {
         let mut game = Game::new();

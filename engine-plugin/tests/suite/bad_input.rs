@@ -12,7 +12,7 @@ fn source<'a>(entity: &'a mut EntityWorldMut) -> Mut<'a, SoundSource> {
     entity.get_mut().unwrap()
 }
 
-const FAULTS: [(&str, Spoil); 15] = [
+const FAULTS: [(&str, Spoil); 16] = [
     ("Transform", |entity| _ = entity.insert(at(f32::NAN, 0.0, 0.0))),
     ("SoundSource.volume", |entity| source(entity).volume = Decibels(f32::NAN)),
     ("SoundSource.volume", |entity| source(entity).volume = Decibels(200.0)),
@@ -23,6 +23,7 @@ const FAULTS: [(&str, Spoil); 15] = [
     ("AirAbsorption", |entity| _ = entity.insert(AirAbsorption(-1.0))),
     ("Doppler", |entity| _ = entity.insert(Doppler(f32::INFINITY))),
     ("Directivity.outer_degrees", |entity| _ = entity.insert(Directivity::cone(90.0, 30.0, -6.0))),
+    ("SoundVelocity", |entity| _ = entity.insert(SoundVelocity(Vec3::NAN))),
     ("SoundSize", |entity| _ = entity.insert(SoundSize(-2.0))),
     ("Occlusion.amount", |entity| _ = entity.insert(Occlusion::new(f32::NAN))),
     ("RoomSend", |entity| _ = entity.insert(RoomSend(Decibels(60.0)))),
