@@ -12,18 +12,27 @@ pub(super) fn read(bytes: &[u8]) -> Result<RawMeasurements, String> {
     interpret(container::read(bytes)?)
 }
 
+/// The number of measurements, and of values in each ear's.
+fn count_and_length(name: &str, shape: &[usize]) -> Result<(usize, usize), String> {
+    match *shape {
+        [count, 2, length] | [count, 2, length, 1] | [count, 2, 1, length] => Ok((count, length)),
+        [_, 2, _, _] => Err("it has several emitters or spherical harmonics; \
+                             one response per direction and ear is needed"
+            .into()),
+        [_, 1, _] | [_, 1, _, _] => Err("it has one receiver, but two ears are needed".into()),
+        [_, ears, _] | [_, ears, _, _] => {
+            Err(format!("it has {ears} receivers, but exactly two ears are needed"))
+        }
+        _ => Err(format!("{name} has the shape {shape:?}, not measurements × ears × samples")),
+    }
+}
+
 fn interpret(mut variables: Variables) -> Result<RawMeasurements, String> {
     let (name, data) = ["Data.IR", "Data.Real", "Data.SOS"]
         .into_iter()
         .find_map(|name| variables.remove_entry(name))
         .ok_or("it holds no responses: there is no Data.IR, Data.Real or Data.SOS")?;
-    let (count, length) = match data.shape[..] {
-        [count, 2, length] | [count, 2, length, 1] | [count, 2, 1, length] => (count, length),
-        [_, 2, _, _] => return Err("it has several emitters or spherical harmonics; one response per direction and ear is needed".into()),
-        [_, 1, _] | [_, 1, _, _] => return Err("it has one receiver, but two ears are needed".into()),
-        [_, ears, _] | [_, ears, _, _] => return Err(format!("it has {ears} receivers, but exactly two ears are needed")),
-        _ => return Err(format!("{name} has the shape {:?}, not measurements × ears × samples", data.shape)),
-    };
+    let (count, length) = count_and_length(name, &data.shape)?;
     check_size(count, length)?;
     let (sample_rate, samples) = match name {
         "Data.IR" => (sample_rate(&variables)?, data.values),
