@@ -38,19 +38,24 @@ pub fn add_engine(app: &mut App, options: &Options) {
     // With one thread, shaders would wait behind the sounds, and the view stay black until those are decoded.
     let mut task_pools = TaskPoolPlugin::default();
     task_pools.task_pool_options.io.min_threads = 3;
+    let quiet =
+        ["bevy_render", "bevy_pbr", "bevy_winit", "bevy_mod_openxr", "symphonia", "pulseaudio"];
+    let log = LogPlugin {
+        filter: format!("{DEFAULT_FILTER},{}=warn", quiet.join("=warn,")),
+        custom_layer: |_| Some(Box::new(CatchXrFailure) as BoxedLayer),
+        ..default()
+    };
+    // The scene has a few dozen meshes, too few to repay compute passes.
+    let pbr = PbrPlugin {
+        use_gpu_instance_buffer_builder: false,
+        add_default_deferred_lighting_plugin: false,
+        ..default()
+    };
     let plugins = DefaultPlugins
         .set(task_pools)
         .set(asset_plugin())
-        .set(LogPlugin {
-            filter: format!("{DEFAULT_FILTER},bevy_render=warn,bevy_pbr=warn,bevy_winit=warn,bevy_mod_openxr=warn,symphonia=warn,pulseaudio=warn"),
-            custom_layer: |_| Some(Box::new(CatchXrFailure) as BoxedLayer),
-            ..default()
-        })
-        // The scene has a few dozen meshes, too few to repay compute passes.
-        .set(PbrPlugin { use_gpu_instance_buffer_builder: false, add_default_deferred_lighting_plugin: false, ..default() })
-        // The panel is a mesh in the world.
-.disable::<bevy::ui::UiPlugin>()
-.disable::<bevy::ui_render::UiRenderPlugin>()
+        .set(log)
+        .set(pbr)
         // Pipelining would show and sound each head pose a frame late.
         .disable::<PipelinedRenderingPlugin>();
     if options.desktop {
