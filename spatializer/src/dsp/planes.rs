@@ -15,6 +15,8 @@ pub(super) const MOST_KNOTS: usize = 2 * PLANE - 32;
 /// How many knots a vector's frames may drift from their even spacing. Each knot costs one more tap.
 const MOST_DRIFT: f32 = 1.5;
 
+const FIXED_BITS: u32 = 12;
+
 /// Room for a read that starts at the very end of a plane.
 const LENGTH: usize = 2 * PLANE + BLOCK + 16;
 
@@ -45,8 +47,8 @@ impl Planes {
     ) {
         let width = S::f32s::LEN;
         let count = count.next_multiple_of(2 * width);
-        let [before, at, after] = [0, spacing, 2 * spacing]
-            .map(|offset| knots[offset..][..count].chunks_exact(2 * width));
+        let from = |offset: usize| knots[offset..][..count].chunks_exact(2 * width);
+        let (before, at, after) = (from(0), from(spacing), from(2 * spacing));
         let (even, odd) = self.0.split_at_mut(PLANE);
         let outs = even.chunks_exact_mut(width).zip(odd.chunks_exact_mut(width));
         for ((even, odd), ((before, at), after)) in outs.zip(before.zip(at).zip(after)) {
@@ -76,50 +78,51 @@ impl Planes {
     #[inline(always)]
     pub fn read<S: Simd>(&self, simd: S, start: f32, step: f32, out: &mut Row) {
         let (width, drift) = (S::f32s::LEN, step - 2.0);
-        let (span, stride) = (drift.abs() * (width - 1) as f32, drift * width as f32);
-        let lowest_lane = if drift < 0.0 { -span } else { 0.0 };
-        let offsets =
-            S::f32s::from_slice(simd, &FRAME_NUMBERS[..width]).mul_add(drift, -lowest_lane);
-        let vectors_per_knot = (stride.abs() + 1e-6).recip();
+        let last_vector = BLOCK - width;
+        let offsets = S::f32s::from_slice(simd, &FRAME_NUMBERS[..width]) * drift;
+        let (mut knot, mut fraction) = (whole_part(start).wrapping_sub(1), start - start.floor());
+        // The taps stay where they are until a frame drifts past a knot. Counting those runs in integers lets the
+        // processor settle their branches while it is still busy with the vectors.
+        let frames_per_knot = (drift.abs() + 1e-9).recip();
+        let (turn, room) =
+            (1f32.copysign(drift), if drift < 0.0 { fraction } else { 1.0 - fraction });
+        let (mut run_end, run_length) =
+            (fixed_point(room * frames_per_knot), fixed_point(frames_per_knot));
+        let knot_turn = if drift < 0.0 { usize::MAX } else { 1 };
         let mut frame = 0;
-        while frame < BLOCK {
-            let lowest = start + lowest_lane + step * FRAME_NUMBERS[frame];
-            let (knot, low) =
-                (whole_part(lowest).wrapping_sub(1) % (2 * PLANE), lowest - lowest.floor());
-            let mut fractions = offsets + low;
-            if low + span > 1.0 {
-                self.read_across(simd, knot, fractions, low + span)
-                    .store_slice(&mut out[frame..][..width]);
-                frame += width;
-                continue;
+        while frame < last_vector {
+            let end = ((run_end >> FIXED_BITS) + 1).min(last_vector);
+            let mut fractions = offsets + (fraction + drift * FRAME_NUMBERS[frame]);
+            let first = self.tap(knot.wrapping_add(2 * frame), BLOCK + 1);
+            let second = self.tap(knot.wrapping_add(2 * frame + 1), BLOCK + 1);
+            // A run's last vector goes too far, and the next run writes over that.
+            let mut done = 0;
+            while done < last_vector && frame < end {
+                let (first, second) = (&first[done..], &second[done..]);
+                let taps = [
+                    load(simd, first),
+                    load(simd, second),
+                    load(simd, &first[1..]),
+                    load(simd, &second[1..]),
+                ];
+                spline::evaluate::<S, _>(taps, fractions).store_slice(&mut out[frame..][..width]);
+                fractions += drift * width as f32;
+                (frame, done) = (frame + width, done + width);
             }
-            // The taps stay where they are until a frame drifts past a knot.
-            let room = if drift < 0.0 { low } else { 1.0 - span - low };
-            let frames =
-                ((whole_part(room.max(0.0) * vectors_per_knot) + 1) * width).min(BLOCK - frame);
-            let (first, second) = (self.tap(knot, frames + 1), self.tap(knot + 1, frames + 1));
-            let earlier = first.chunks_exact(width).zip(second.chunks_exact(width));
-            let later = first[1..].chunks_exact(width).zip(second[1..].chunks_exact(width));
-            for (out, ((a, b), (c, d))) in
-                out[frame..][..frames].chunks_exact_mut(width).zip(earlier.zip(later))
-            {
-                let taps = [load(simd, a), load(simd, b), load(simd, c), load(simd, d)];
-                spline::evaluate::<S, _>(taps, fractions).store_slice(out);
-                fractions += stride;
-            }
-            frame += frames;
+            (frame, run_end) = (end, run_end + run_length);
+            (knot, fraction) = (knot.wrapping_add(knot_turn), fraction - turn);
         }
+        let span = drift * (width - 1) as f32;
+        let first = start + step * last_vector as f32;
+        let lowest = first + span.min(0.0);
+        let fractions = offsets + (first - lowest.floor());
+        self.read_across(simd, whole_part(lowest).wrapping_sub(1), fractions, span.abs())
+            .store_slice(&mut out[last_vector..]);
     }
 
-    /// One vector whose fractions run past 1, up to `highest`.
+    /// One vector whose lowest fraction is under 1, and whose highest is `span` more.
     #[inline(always)]
-    fn read_across<S: Simd>(
-        &self,
-        simd: S,
-        knot: usize,
-        fractions: S::f32s,
-        highest: f32,
-    ) -> S::f32s {
+    fn read_across<S: Simd>(&self, simd: S, knot: usize, fractions: S::f32s, span: f32) -> S::f32s {
         let (first, second) =
             (self.tap(knot, S::f32s::LEN + 3), self.tap(knot + 1, S::f32s::LEN + 2));
         let mut taps = [
@@ -131,7 +134,7 @@ impl Planes {
         let mut value = spline::evaluate::<S, _>(taps, fractions);
         // Past a knot the cubic changes by the fourth difference there, times the cube of the way past it.
         for (passed, next) in [(1.0, &first[2..]), (2.0, &second[2..]), (3.0, &first[3..])] {
-            if highest <= passed {
+            if span + 1.0 <= passed {
                 break;
             }
             let ([a, b, c, d], e) = (taps, load(simd, next));
@@ -155,19 +158,35 @@ fn whole_part(value: f32) -> usize {
     ((value.floor() + 8_388_608.0).to_bits() & 0x3f_ffff) as usize
 }
 
+/// Frames with [`FIXED_BITS`] of fraction, limited to more than a block.
+#[inline(always)]
+fn fixed_point(frames: f32) -> usize {
+    whole_part(frames.min(2.0 * BLOCK as f32) * (1 << FIXED_BITS) as f32)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::dsp::{simd, test_noise};
+
+    const STARTS_AND_STEPS: [(f32, f32); 9] = [
+        (4.0, 2.0),
+        (4.0, 1.999_999),
+        (4.99, 2.003),
+        (5.01, 1.98),
+        (5.0, 1.875),
+        (5.0, 2.125),
+        (40.5, 1.8375),
+        (4.2, 1.79),
+        (7.7, 2.3),
+    ];
 
     #[test]
     fn every_level_matches_the_general_read() {
         let mut noise = test_noise(4);
         let knots: Vec<f32> = (0..600).map(|_| noise()).collect();
         for (name, level) in simd::levels().into_iter().filter(|(name, _)| *name != "avx512") {
-            for (start, step) in
-                [(4.0, 2.0), (4.99, 2.003), (5.01, 1.98), (40.5, 1.8375), (4.2, 1.79), (7.7, 2.3)]
-            {
+            for (start, step) in STARTS_AND_STEPS {
                 let (mut planes, [mut split, mut general]) = (Planes::new(), [Row::SILENT; 2]);
                 fearless_simd::dispatch!(level, simd => {
                     planes.fill(simd, &knots, MOST_KNOTS, 0, 0.0);

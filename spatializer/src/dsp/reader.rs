@@ -213,8 +213,8 @@ fn aligned(buffer: &mut [f32]) -> &mut [f32] {
 
 #[inline(always)]
 fn blur<S: Simd>(simd: S, knots: &[f32], spacing: usize, side_weight: f32, out: &mut [f32]) {
-    let [before, at, after] =
-        [0, spacing, 2 * spacing].map(|offset| knots[offset..][..out.len()].as_chunks::<16>().0);
+    let from = |offset: usize| knots[offset..][..out.len()].as_chunks::<16>().0;
+    let (before, at, after) = (from(0), from(spacing), from(2 * spacing));
     for (((out, before), at), after) in
         out.as_chunks_mut::<16>().0.iter_mut().zip(before).zip(at).zip(after)
     {
