@@ -2,9 +2,10 @@
 
 use glam::Vec3;
 
+use super::encoder::sample_gains;
 use super::headphones::{axial_filters, field_filters};
 use super::method::BedRoute;
-use super::path::{Path, sample_gains};
+use super::path::Path;
 use crate::dsp::Row;
 use crate::dsp::convolver::Convolver;
 use crate::dsp::mix::mix_matrix;
@@ -35,7 +36,7 @@ pub(crate) struct BedDecoder {
 impl BedDecoder {
     /// `hrtf` is given when the main path ends at two ears.
     pub fn new(kind: BedKind, main: &Path, hrtf: Option<&PreparedHrtf>, sample_rate: u32) -> Self {
-        let (route, per_ear) = match (main.method.bed_route(kind.order), hrtf) {
+        let (route, per_ear) = match (main.encoder.method.bed_route(kind.order), hrtf) {
             (route, Some(hrtf)) if kind.bilateral || matches!(route, BedRoute::OwnFilters) => {
                 let shared = if kind.bilateral { 0 } else { harmonic_count(kind.order) };
                 let filters = field_filters(kind.order, kind.bilateral, hrtf);
@@ -119,7 +120,7 @@ fn project(main: &Path, order: usize) -> Vec<f32> {
     let count = harmonic_count(order);
     let mut matrix = vec![0.0; main.bus.len() * count];
     let mut values = vec![0.0; count];
-    sample_gains(&*main.method, |direction, weight, gains, _| {
+    sample_gains(&*main.encoder.method, |direction, weight, gains, _| {
         harmonics(order, direction, &mut values);
         for (channel, value) in values.iter_mut().enumerate() {
             *value *= weight * (2 * degree_and_index(channel).0 + 1) as f32;

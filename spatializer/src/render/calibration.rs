@@ -46,7 +46,7 @@ impl Meter {
         let mut gain = |path: &mut Path, directions: &[Vec3]| {
             self.matching_gain(
                 directions,
-                path.method.outputs(),
+                path.encoder.method.outputs(),
                 |direction, readings, space, out| {
                     let mut taps = Taps::fixed(&[direction]);
                     path.begin(&View::default());
@@ -56,9 +56,9 @@ impl Meter {
                 },
             )
         };
-        path.level *= gain(path, &fibonacci_sphere(DIRECTIONS));
+        path.encoder.level *= gain(path, &fibonacci_sphere(DIRECTIONS));
         let boost = gain(path, &[Vec3::ZERO]).min(UNDIRECTED_BOOST);
-        path.undirected.iter_mut().for_each(|undirected| *undirected *= boost);
+        path.encoder.undirected.iter_mut().for_each(|undirected| *undirected *= boost);
     }
 
     /// The gain that a whole stage's sources lack.

@@ -103,7 +103,7 @@ impl Plan<'_> {
         Stage {
             renderer: self.renderer,
             sample_rate: self.sample_rate,
-            channels: main.method.outputs(),
+            channels: main.encoder.method.outputs(),
             latency_frames: lead_frames(self.sample_rate),
             advance_frames: 0,
             parity: 0,
@@ -187,7 +187,7 @@ impl Plan<'_> {
         // Feeds add up at the ears by phase, not by power.
         let gain = Meter::new(self.sample_rate).source_gain(&mut stage);
         if let Finish::Virtual(speakers) = &mut stage.finish {
-            speakers.ears.level *= gain;
+            speakers.ears.encoder.level *= gain;
         }
         Ok(stage)
     }

@@ -6,6 +6,7 @@ mod calibration;
 mod capture;
 pub(crate) mod cross_fade;
 pub(crate) mod design;
+mod encoder;
 pub(crate) mod headphones;
 pub(crate) mod loudspeakers;
 mod memo;

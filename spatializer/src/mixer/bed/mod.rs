@@ -120,7 +120,7 @@ pub(super) fn add(
 
     let head_locked = matches!(voice.settings.placement, Placement::HeadLocked | Placement::Music);
     let own = [player.rotation[2], player.rotation[1]];
-    let onto_axes = view.onto(stage.main.method.axes());
+    let onto_axes = view.onto(stage.main.encoder.method.axes());
     let rotations = [0, 1].map(|edge| {
         onto_axes[edge] * if head_locked { view.head[edge] * own[edge] } else { own[edge] }
     });
