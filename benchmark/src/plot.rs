@@ -22,13 +22,16 @@ pub fn cost_against_sources(
     counts: &[usize],
     frame_ns: &[f64],
 ) -> Result<()> {
+    let percent = |ns: f64| ns * 1e-7 * RATE as f64;
+    let [bottom, top] =
+        [f64::min, f64::max].map(|pick| percent(frame_ns.iter().copied().fold(f64::NAN, pick)));
     let area = SVGBackend::new(path, (720, 440)).into_drawing_area();
     area.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&area)
         .margin(16)
         .x_label_area_size(44)
         .y_label_area_size(60)
-        .build_cartesian_2d((1.0..5000f64).log_scale(), (0.02..500f64).log_scale())?;
+        .build_cartesian_2d((1.0..5000f64).log_scale(), (bottom / 2.0..top * 2.0).log_scale())?;
     chart
         .configure_mesh()
         .light_line_style(TRANSPARENT)
@@ -39,8 +42,7 @@ pub fn cost_against_sources(
         .label_style(("sans-serif", 16))
         .draw()?;
     for ((name, costs), colour) in names.iter().zip(frame_ns.chunks(counts.len())).zip(COLOURS) {
-        let points =
-            counts.iter().zip(costs).map(|(&count, ns)| (count as f64, ns * 1e-7 * RATE as f64));
+        let points = counts.iter().zip(costs).map(|(&count, &ns)| (count as f64, percent(ns)));
         let style = colour.stroke_width(2);
         chart
             .draw_series(LineSeries::new(points, style).point_size(2))?
