@@ -14,7 +14,9 @@ from recording import Recording
 
 BROKEN_SOFA = b"This is not a SOFA file."
 RENDERERS = ["bilateral:3", "fitted:16", "hos:5", "ambisonics:3", "mixed:3/1", "dual-mode", "direct"]
-CONDITIONS = {"Hidden reference", "Anchor", "Bilateral order 1", "Bilateral order 2"} | {f"MagLS order {n}" for n in (1, 2, 3)}
+CONTROLS = {"Hidden reference", "Anchor"}
+BILATERAL_CONDITIONS = CONTROLS | {"Bilateral order 1", "Bilateral order 2"} | {f"MagLS order {n}" for n in (1, 2, 3)}
+HOS_CONDITIONS = CONTROLS | {"HOS O1-45", "HOS O1-90", "HOA O2", "HOA O4"} | {f"HOS O{n}" for n in (2, 3, 4, 5)}
 CHECKS = []
 
 
@@ -122,6 +124,43 @@ def recentring_puts_the_start_ahead_again(player, recording, _):
 
 
 @check
+def the_radio_can_be_held_to_each_ear(player, recording, _):
+    player.click("Radio")
+    home, far = player.report["sources"]["Radio"], recording.listen(seconds=2)
+    player.pick_up("Radio")
+    heard = []
+    for side, sign in [("left", -1), ("right", 1)]:
+        player.hold_at(HEAD_POSITION + [0.2 * sign, 0, 0])
+        sound = recording.listen(seconds=2)
+        left, right = sound.levels_db()[:2]
+        nearer, gain = sign * (right - left), sound.level_db() - far.level_db()
+        # Distance alone, 11 cm against 29, puts the ears 8 dB apart.
+        assert nearer > 8 and gain > 10, f"at the {side} ear: {nearer:.1f} dB over the other, and {gain:.1f} dB louder"
+        heard.append(f"{side} {nearer:+.1f} dB over the other ear, {gain:+.1f} dB")
+    player.trigger(False)
+    assert np.allclose(player.report["sources"]["Radio"], home, atol=0.01), "the radio did not go back"
+    player.click("Bowl")
+    return ", ".join(heard)
+
+
+@check
+def an_instability_is_warned_of_and_does_not_blast(player, recording, _):
+    player.click("Output", "Virtual speakers")
+    player.wait_for_renderer("hos:1")
+    assert not player.report["near_instability"]
+    ahead = recording.listen()
+    # Side on, a stereo pair lies at one place along the line through the ears.
+    player.look(88)
+    player.wait_until("the warning", lambda report: report["near_instability"])
+    gain = recording.listen().level_db() - ahead.level_db()
+    assert gain < 12, f"the bowl became {gain:.1f} dB louder"
+    player.look(0)
+    player.wait_until("the warning to go", lambda report: not report["near_instability"])
+    player.click("Headphones", "Listen")
+    return f"{gain:+.1f} dB"
+
+
+@check
 def real_loudspeakers_stay_in_the_room(player, recording, data):
     player.click("Output", "Real speakers", "Layout >", "Layout >", "Listen", "nearest")
     player.wait_for_renderer("nearest")
@@ -157,24 +196,35 @@ def teleporting_past_the_bowl_puts_it_on_the_other_side(player, recording, _):
     return f"{assert_side(after, 'left')}, {gain:+.1f} dB"
 
 
-@check
-def a_blind_page_is_heard_and_saved(player, recording, data):
-    player.press("B")
-    player.click("Compare", "Start Bilateral")
+def read_rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def rate_page(player, recording, path, scores):
+    """Moves each slider in turn, and returns what each condition sounded like."""
     player.place_of("Reference")
-    path = data / "results/mushra-bilateral.csv"
-    heard, given = {}, {}
-    for slider, score in zip("ABCDEFG", [10, 95, 40, 70, 25, 85, 55]):
+    heard = {}
+    for rated, score in enumerate(scores, 1):
+        sliders = list("ABCDEFGHIJ"[:rated])
         # The track ends 20 mm inside the widget's 460.
-        player.click(f"Slider {slider}", down=(440 - 4.2 * score) / 460)
-        given[slider] = score
-        rows = list(csv.DictReader(path.read_text().splitlines()))
-        assert [row["slider"] for row in rows] == list(given), "an answer was not saved as it was given"
+        player.click(f"Slider {sliders[-1]}", down=(440 - 4.2 * score) / 460)
+        rows = read_rows(path)
+        assert [row["slider"] for row in rows] == sliders, "an answer was not saved as it was given"
         assert abs(float(rows[-1]["score"]) - score) <= 1, rows[-1]
         player.wait_frames(3)
         player.wait_until("the next version", lambda report: not report["switching"])
         heard[rows[-1]["condition"]] = recording.listen(seconds=1.5)
-    assert set(heard) == CONDITIONS, set(heard)
+    return heard
+
+
+@check
+def a_blind_page_is_heard_and_saved(player, recording, data):
+    player.press("B")
+    player.click("Compare", "Start Bilateral")
+    path = data / "results/mushra-bilateral.csv"
+    heard = rate_page(player, recording, path, [10, 95, 40, 70, 25, 85, 55])
+    rows = read_rows(path)
+    assert set(heard) == BILATERAL_CONDITIONS, set(heard)
     for name, sound in heard.items():
         left, right = sound.levels_db()[:2]
         assert right > max(left + 1, -60), f"{name} should come from 30 degrees to the right: {left:.1f} dB, {right:.1f} dB"
@@ -182,8 +232,19 @@ def a_blind_page_is_heard_and_saved(player, recording, data):
     assert min(treble, key=treble.get) == "Anchor", f"the row called Anchor is not the low-passed sound: {treble}"
 
     player.click("Next page", "Stop", "Close", "Start Bilateral", "Stop")
-    assert list(csv.DictReader(path.read_text().splitlines())) == rows, "a second test changed the first one's file"
+    assert read_rows(path) == rows, "a second test changed the first one's file"
     assert path.with_name("mushra-bilateral-2.csv").exists()
+
+
+@check
+def a_page_of_the_hos_test_plays_on_every_array(player, recording, data):
+    player.click("Start Dynamic HOS")
+    heard = rate_page(player, recording, data / "results/mushra-hos.csv", range(5, 100, 10))
+    assert set(heard) == HOS_CONDITIONS, set(heard)
+    levels = {name: round(sound.level_db(), 1) for name, sound in heard.items()}
+    assert min(levels.values()) > -60, levels
+    player.click("Stop", "Close")
+    return f"levels from {min(levels.values())} to {max(levels.values())} dB"
 
 
 @check
@@ -192,7 +253,7 @@ def a_round_of_the_game_is_scored(player, recording, data):
     hidden = np.array(player.wait_until("the hidden sound", lambda report: report["sources"].get("Hidden")))
     assert recording.listen(seconds=1.2).level_db() > -60, "the hidden sound is silent"
     player.click_at(hidden)
-    (row,) = csv.DictReader((data / "results/find.csv").read_text().splitlines())
+    (row,) = read_rows(data / "results/find.csv")
     assert float(row["error_deg"]) < 2 and row["front_back_confusion"] == "0", row
     assert abs(np.linalg.norm(hidden - HEAD_POSITION) - 3) < 0.1
     player.click("Stop")
@@ -204,7 +265,7 @@ def the_best_rated_head_is_kept(player, _, data):
     for button in ["Next head", "Keep the best"]:
         player.click("Front-back")
         # The order is shuffled, and only the saved row says which head this is.
-        name = list(csv.DictReader((data / "results/heads.csv").read_text().splitlines()))[-1]["head"]
+        name = read_rows(data / "results/heads.csv")[-1]["head"]
         player.click("Up-down", across=0.9 if name == "good.sofa" else 0.1)
         player.click(button)
     assert tomllib.loads((data / "settings.toml").read_text())["head"] == "good.sofa"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from desktop import Desktop
 from machine import Machine
-from player import Player
+from player import HEAD_POSITION, Player
 
 SCREEN = (1280, 720)
 
@@ -52,12 +52,23 @@ def in_the_headset(machine, folder):
     player.click("OK")
     player.click("fitted")
     photograph(player, folder / "eyes.png")
-    player.click("Compare")
+    player.pick_up("Radio")
+    player.hold_at(HEAD_POSITION + [0.1, -0.15, -0.4])
+    photograph(player, folder / "eyes-radio.png")
+    player.trigger(False)
+    player.click("Output", "Virtual speakers")
+    player.look(88)
+    player.wait_until("the warning", lambda report: report["near_instability"])
+    photograph(player, folder / "eyes-instability.png")
+    player.look(0)
+    player.click("Headphones", "Compare")
     player.click("Start Dynamic HOS")
     player.look(0, -15)
-    for slider, down in zip("ABC", [0.3, 0.7, 0.5]):
-        player.click(f"Slider {slider}", down=down)
+    for index, slider in enumerate("ABCDEFGHIJ"):
+        player.click(f"Slider {slider}", down=0.1 + 0.37 * index % 0.8)
     photograph(player, folder / "eyes-blind.png")
+    player.click("Stop")
+    photograph(player, folder / "eyes-summary.png")
     machine.stop("demo")
     machine.stop("monado")
     settings.unlink()

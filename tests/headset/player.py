@@ -95,6 +95,16 @@ class Player(Onlooker):
         self.trigger(True)
         self.trigger(False)
 
+    def pick_up(self, source):
+        self.point_at(self.report["sources"][source])
+        self.wait_frames()
+        self.trigger(True)
+
+    def hold_at(self, place):
+        """Points away from the head, which turns what is held towards it."""
+        self.point_at(2 * place - HEAD_POSITION, hand=place)
+        self.wait_frames(3)
+
     def press(self, button):
         for state in (1, 0):
             self.send(RIGHT_HAND + BUTTONS[button], "B", state)
