@@ -68,19 +68,28 @@ pub fn virtual_voices() -> Result<()> {
     Ok(())
 }
 
+/// Times a dying tail in turns with one that a source still feeds.
 pub fn dying_tail() -> Result<()> {
+    const TURN_BLOCKS: usize = 50;
+    let name = format!("{DEFAULT}{IN_A_ROOM}");
     let mut scene = Scene::new(1);
-    let mut ours = Ours::new(&format!("{DEFAULT}{IN_A_ROOM}"), &scene)?;
-    median_block(&mut ours, &mut scene, 100)?;
-    ours.offline.spatializer().stop(ours.sounds[0]);
+    let (mut dying, mut fed) = (Ours::new(&name, &scene)?, Ours::new(&name, &scene)?);
+    for ours in [&mut dying, &mut fed] {
+        median_block(ours, &mut scene, 100)?;
+    }
+    dying.offline.spatializer().stop(dying.sounds[0]);
+    let mut slowest = 0.0f64;
     // Thirty seconds take the tail past where denormals would begin.
-    let stretches =
-        (0..30 * RATE / BLOCK / 50).map(|_| Ok(median_block(&mut ours, &mut scene, 50)?[1]));
-    let stretches = stretches.collect::<Result<Vec<_>>>()?;
-    let slowest = stretches.iter().copied().fold(0.0, f64::max);
+    for _ in 0..30 * RATE / BLOCK / TURN_BLOCKS {
+        let mut ratios = Vec::new();
+        for _ in 0..TURN_BLOCKS {
+            let dying_seconds = play_block(&mut dying, &mut scene)?[1];
+            ratios.push(dying_seconds / play_block(&mut fed, &mut scene)?[1]);
+        }
+        slowest = slowest.max(percentile(&mut ratios, 0.5));
+    }
     println!(
-        "A dying tail's slowest quarter of a second takes {:.2} times its first.",
-        slowest / stretches[0]
+        "A dying tail's slowest quarter of a second takes {slowest:.2} times as long as a ringing one."
     );
     Ok(())
 }
