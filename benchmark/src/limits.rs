@@ -94,18 +94,28 @@ pub fn dying_tail() -> Result<()> {
     Ok(())
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Switch {
+    Never,
+    ThisEngine,
+    /// The control: designing filters disturbs the caches even when no cross-fade follows.
+    IdleEngine,
+}
+
 pub fn slow_blocks() -> Result<()> {
     const BLOCKS: usize = 12_000;
     println!(
         "| 256 sources | Median block, µs | 99.9th percentile | Slowest |\n| --- | --- | --- | --- |"
     );
-    for (name, starts, switches) in [
-        ("Steady", false, false),
-        ("A start and a stop in every block", true, false),
-        ("And a switch of renderer each second", true, true),
+    for (name, starts, switch) in [
+        ("Steady", false, Switch::Never),
+        ("A start and a stop in every block", true, Switch::Never),
+        ("Those, and a switch of renderer each second", true, Switch::ThisEngine),
+        ("Those, and a switch in an idle engine each second", true, Switch::IdleEngine),
     ] {
         let mut scene = Scene::new(256);
-        let mut ours = Ours::new(DEFAULT, &scene)?;
+        let (mut ours, mut idle) =
+            (Ours::new(DEFAULT, &scene)?, Ours::new(DEFAULT, &Scene::new(0))?);
         median_block(&mut ours, &mut scene, 50)?;
         let mut times = Vec::with_capacity(BLOCKS);
         for block in 0..BLOCKS {
@@ -114,9 +124,10 @@ pub fn slow_blocks() -> Result<()> {
                 ours.offline.spatializer().stop(ours.sounds[source]);
                 ours.sounds[source] = ours.play(&scene.sources[source])?;
             }
-            if switches && block % (RATE / BLOCK) == 0 {
+            if switch != Switch::Never && block % (RATE / BLOCK) == 0 {
                 let next = ["fitted:16", DEFAULT][block / (RATE / BLOCK) % 2];
-                ours.offline.spatializer().configure(Config::new(next.parse()?))?;
+                let engine = if switch == Switch::ThisEngine { &mut ours } else { &mut idle };
+                engine.offline.spatializer().configure(Config::new(next.parse()?))?;
             }
             times.push(play_block(&mut ours, &mut scene)?[1]);
         }
