@@ -9,7 +9,7 @@ use std::{
 use interaural::{
     Clip, Config, DeviceEvent, DeviceSettings, Engine, Error, Layout, Output, Placement, Pose,
     Renderer, Result, SoundSettings, SpatializerBuilder, Subwoofer, glam::Vec3, output_devices,
-    text,
+    output_hosts, text,
 };
 
 use crate::check::{find_layout, print};
@@ -58,6 +58,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 fn list(host: Option<&str>) -> Result<()> {
+    let hosts = output_hosts();
+    if let Some(host) = host.filter(|host| !hosts.iter().any(|known| text::same_word(host, known)))
+    {
+        return Err(Error::new("--host", text::unknown_word("host", host, hosts)));
+    }
     let mut devices = output_devices();
     devices.retain(|device| host.is_none_or(|host| text::same_word(host, &device.host)));
     if devices.is_empty() {

@@ -25,6 +25,7 @@ pub mod text;
 pub use config::{Config, Output};
 pub use device::{
     DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, output_devices,
+    output_hosts,
 };
 pub use dsp::simd::simd_level;
 pub use effect::FeedReader;

@@ -75,7 +75,7 @@ fn renderers(layout: &Layout, orders: SupportedOrders) -> String {
 
 fn instabilities(layout: &Layout, orders: SupportedOrders) -> String {
     let mut lines = vec![
-        "Head turns under HOS (left is positive; a safe turn stays 5° from an instability)"
+        "Head turns under HOS (left is positive; a safe turn stays at least 5° from an instability)"
             .to_owned(),
         format!("  {:8}{:20}Unstable at", "", "Safe turn"),
     ];

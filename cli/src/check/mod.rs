@@ -38,6 +38,12 @@ enum Kind {
 pub fn run(arguments: Arguments) -> Result<()> {
     let path = arguments.file.as_path();
     let report = match kind(path) {
+        Kind::Layout if is_a_scene(path) => {
+            return Err(Error::new(
+                path.display(),
+                "is a scene; `interaural render` checks and plays it",
+            ));
+        }
         Kind::Layout => {
             let layout = find_layout(path)?;
             if let Some(picture) = &arguments.picture {
@@ -74,6 +80,13 @@ pub fn print(report: &str) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+fn is_a_scene(path: &Path) -> bool {
+    let table = text::read(path).ok().and_then(|text| text.parse::<toml::Table>().ok());
+    table.is_some_and(|table| {
+        ["duration", "source", "bed"].iter().any(|key| table.contains_key(*key))
+    })
 }
 
 /// By the first bytes, or else by the extension, so that a broken file gets its own reader's message.

@@ -42,7 +42,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let Arguments { scene: path, output, quiet, overrides } = arguments;
     let scene = Scene::parse(&path, &text::read(&path)?, &overrides)?;
     check_output(&output, &scene)?;
-    let mut performance = Performance::new(&scene).map_err(|error| error.within(path.display()))?;
+    // The command line may have chosen what cannot be designed.
+    let is_as_written = overrides.renderer.is_none();
+    let mut performance = Performance::new(&scene)
+        .map_err(|error| if is_as_written { error.within(path.display()) } else { error })?;
     warn_of_inputs(&scene);
     write(&mut performance, &scene, &path, &output, quiet)?;
 
@@ -78,6 +81,9 @@ pub fn run(arguments: Arguments) -> Result<()> {
 
 fn check_output(output: &Path, scene: &Scene) -> Result<()> {
     let refuse = |cause| Err(Error::new(output.display(), cause));
+    if output == Path::new("-") {
+        return refuse("is no file name; for a pipe, write to /dev/stdout");
+    }
     if let Ok(output) = output.canonicalize()
         && scene.inputs.iter().flat_map(|input| input.canonicalize()).any(|input| input == output)
     {
@@ -93,6 +99,7 @@ fn check_output(output: &Path, scene: &Scene) -> Result<()> {
 }
 
 fn warn_of_inputs(scene: &Scene) {
+    scene.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     if let Some(hrtf) = &scene.config.hrtf {
         hrtf.warnings().iter().for_each(|warning| eprintln!("warning: {}: {warning}", hrtf.name()));
     }

@@ -24,6 +24,8 @@ pub struct Performance<'a> {
     /// Each bus, with its volume and whether it is paused.
     buses: Vec<(BusId, Option<(f32, bool)>)>,
     waiting: &'a [Cue],
+    /// Due, but paused. The engine would put their starts off by the pause, notice and all.
+    held: Vec<&'a Cue>,
     playing: Vec<Playing<'a>>,
     /// The scene's time zero, on the audio clock.
     zero_seconds: f64,
@@ -50,7 +52,6 @@ impl<'a> Performance<'a> {
         let mut offline = Offline::from_builder(builder, scene.sample_rate)?;
         let block = vec![0.0; BLOCK_FRAMES * offline.channels()];
         let spatializer = offline.spatializer();
-        spatializer.set_layout_pose(Some(Pose::at(scene.listener.at(0.0).position)))?;
         for (key, room) in (0..).zip(&scene.rooms) {
             spatializer.set_room(key, room)?;
         }
@@ -74,6 +75,7 @@ impl<'a> Performance<'a> {
             offline,
             buses,
             waiting: &scene.cues,
+            held: Vec::new(),
             playing: Vec::new(),
             zero_seconds: pre_roll as f64 / rate,
             notice_seconds: notice as f64 / rate,
@@ -124,12 +126,18 @@ impl<'a> Performance<'a> {
         while let [cue, later @ ..] = self.waiting
             && cue.start <= now + self.notice_seconds
         {
-            self.start(cue, now, head)?;
+            self.held.push(cue);
             self.waiting = later;
+        }
+        let free: Vec<_> =
+            self.held.extract_if(.., |cue| !self.scene.holds_back(cue, now)).collect();
+        for cue in free.into_iter().filter(|cue| cue.stop.is_none_or(|stop| stop > now)) {
+            self.start(cue, now, head)?;
         }
 
         let spatializer = self.offline.spatializer();
         spatializer.set_listener(head)?;
+        spatializer.set_layout_pose(Some(Pose::at(self.scene.listener.seat_at(now).as_vec3())))?;
         if self.scene.listener.teleports(before, now) {
             spatializer.teleport_listener();
         }

@@ -7,6 +7,7 @@ use interaural::{
 };
 
 use super::{
+    effects::within,
     place::Place,
     tables::{DirectivityTable, RoomTable, ThingTable},
     values::{Bands, WordOr},
@@ -113,7 +114,13 @@ pub fn room(table: &RoomTable, place: Place, metres_per_unit: f32) -> Result<Roo
     ] {
         room.walls[walls].fill(match material {
             None => continue,
-            Some(WordOr::Value(Bands(absorption))) => Material::new(*absorption),
+            Some(WordOr::Value(Bands(absorption))) => {
+                for &share in absorption {
+                    within(&format!("the share that `{key}` absorbs"), share, 0.0..=1.0)
+                        .map_err(|cause| place.refuse(key, cause))?;
+                }
+                Material::new(*absorption)
+            }
             Some(WordOr::Word(name)) => text::choose("material", name, Material::NAMED)
                 .map_err(|cause| place.refuse(key, cause))?,
         });

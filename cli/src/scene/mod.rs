@@ -10,6 +10,7 @@ mod place;
 mod sounds;
 mod tables;
 mod values;
+mod warnings;
 
 use std::{
     ops::RangeInclusive,
@@ -47,6 +48,7 @@ pub struct Scene {
     pub rooms: Vec<Room>,
     /// The scene's own file, and all that it names.
     pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<Error>,
 }
 
 impl Scene {
@@ -80,11 +82,10 @@ impl Scene {
         }
         let config = top.config(&mut files)?;
 
-        let listener_start = listener.at(0.0).position.as_dvec3();
         let mut around = Surroundings {
             files: &mut files,
             buses: &buses,
-            listener_start,
+            listener: &listener,
             metres_per_unit,
             sample_rate,
         };
@@ -97,7 +98,27 @@ impl Scene {
         }
         cues.sort_by(|a, b| a.start.total_cmp(&b.start));
         let (voices, inputs) = (table.voices, files.paths);
-        Ok(Self { sample_rate, frames, config, voices, listener, cues, buses, rooms, inputs })
+        let warnings = warnings::idle_settings(place, &config, &cues);
+        Ok(Self {
+            sample_rate,
+            frames,
+            config,
+            voices,
+            listener,
+            cues,
+            buses,
+            rooms,
+            inputs,
+            warnings,
+        })
+    }
+
+    /// Whether a sound that has not begun is paused now, or one of its buses is or will be before its start.
+    pub fn holds_back(&self, cue: &Cue, now: f64) -> bool {
+        let start = cue.start.max(now);
+        let mut buses = (self.buses.iter().enumerate())
+            .filter(|(index, bus)| cue.bus == Some(*index) || text::same_word(&bus.name, MASTER));
+        cue.settings_at(start).paused || buses.any(|(_, bus)| bus.paused.is_ever_on(now, start))
     }
 }
 
@@ -118,6 +139,12 @@ fn check_outline(scene: Place) -> Result<()> {
     }
     if scene.list("listener").next().is_some() {
         return Err(scene.refuse("listener", "write [listener], with single brackets"));
+    }
+    for effect in scene.list("source").flat_map(|source| source.list("effects")) {
+        if effect.value.get_ref().as_table().is_some_and(|table| table.len() != 1) {
+            let cause = "each effect needs a table of its own, as in [{ low_pass = 3000 }, { high_pass = 100 }]";
+            return Err(effect.refuse("", cause));
+        }
     }
     scene.get("listener").map_or(Ok(()), |place| sounds::check_keys("listener", place))?;
     for kind in ["source", "bed", "bus"] {

@@ -58,6 +58,11 @@ impl Track {
         self.0[self.next_knot(seconds) - 1].1 != 0.0
     }
 
+    /// Whether a switch is on at any time between these two.
+    pub fn is_ever_on(&self, from: f64, to: f64) -> bool {
+        self.0[self.next_knot(from) - 1..self.next_knot(to)].iter().any(|knot| knot.1 != 0.0)
+    }
+
     fn next_knot(&self, seconds: f64) -> usize {
         self.0.partition_point(|knot| knot.0 <= seconds.max(0.0))
     }
@@ -83,6 +88,8 @@ pub struct Motion {
     /// Metres.
     position: [Track; 3],
     velocity: DVec3,
+    /// Metres from the position to the listener's head.
+    lean: [Track; 3],
     /// Azimuth and elevation in degrees, and distance in metres, from the position.
     bearing: [Track; 3],
     azimuth_rate: f64,
@@ -111,6 +118,9 @@ impl Motion {
                 })
             }),
             velocity: thing.velocity.map_or(DVec3::ZERO, |v| DVec3::from(v.0) * metres_per_unit),
+            lean: [0, 1, 2].map(|axis| {
+                Track::new(thing, 0.0, |frame| Some(frame.lean?.0[axis] * metres_per_unit))
+            }),
             bearing: [angle(|frame| frame.azimuth), angle(|frame| frame.elevation), distance],
             azimuth_rate: thing.azimuth_rate.0,
             attitude: [
@@ -140,6 +150,11 @@ impl Motion {
     }
 
     fn position_at(&self, seconds: f64) -> DVec3 {
+        self.seat_at(seconds) + DVec3::from(values(&self.lean, seconds))
+    }
+
+    /// The position before any lean, which for the listener is the centre of the loudspeakers.
+    pub fn seat_at(&self, seconds: f64) -> DVec3 {
         let [azimuth, elevation, distance] = values(&self.bearing, seconds);
         let toward = direction(wrapped(azimuth + self.azimuth_rate * seconds), wrapped(elevation));
         DVec3::from(values(&self.position, seconds))

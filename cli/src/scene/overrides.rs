@@ -27,7 +27,7 @@ pub struct Overrides {
     #[arg(long, value_name = "BETA")]
     pub regularization: Option<f32>,
     /// Write the sound field itself: ambix:1 to ambix:7, or bilateral:1 to bilateral:5
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", conflicts_with_all = ["renderer", "layout"])]
     pub export: Option<Export>,
     /// Frames a second
     #[arg(long, value_name = "HERTZ")]

@@ -6,7 +6,7 @@ use interaural::{Error, Result, text};
 use toml::{Spanned, de::DeValue};
 
 /// The library's names for settings, where a scene has another.
-const KEY_OF_FIELD: [(&str, &str); 16] = [
+const KEY_OF_FIELD: [(&str, &str); 15] = [
     ("volume_db", "volume"),
     ("radius_metres", "radius"),
     ("occlusion.amount", "occlusion"),
@@ -20,9 +20,18 @@ const KEY_OF_FIELD: [(&str, &str); 16] = [
     ("directivity.outer_degrees", "directivity.outer"),
     ("offset_seconds", "offset"),
     ("fade_in_seconds", "fade_in"),
-    ("walls.absorption", "absorption"),
     ("decay_seconds", "decay"),
     ("blend_metres", "blend"),
+];
+
+/// What other tools call our keys, which no likeness in spelling would find.
+const SYNONYMS: [(&str, &str); 6] = [
+    ("gain", "volume"),
+    ("level", "volume"),
+    ("path", "file"),
+    ("repeat", "looped"),
+    ("delay", "start"),
+    ("end", "stop"),
 ];
 
 #[derive(Clone, Copy)]
@@ -71,7 +80,14 @@ impl<'a> Place<'a> {
             self.value.get_ref().as_table().into_iter().flatten().map(|(key, _)| key.get_ref());
         for key in keys {
             if !valid().any(|valid| valid == key) {
-                return Err(self.refuse(key, text::unknown_word("key", key, valid())));
+                let cause = match SYNONYMS
+                    .iter()
+                    .find(|(theirs, ours)| theirs == key && valid().any(|valid| valid == *ours))
+                {
+                    Some((_, ours)) => format!("unknown key `{key}`; did you mean `{ours}`?"),
+                    None => text::unknown_word("key", key, valid()),
+                };
+                return Err(self.refuse(key, cause));
             }
         }
         Ok(())

@@ -1,6 +1,9 @@
 //! Sources, beds and buses.
 
-use interaural::{Attenuation, BedFormat, Placement, Result, SoundSettings, glam::DVec3, text};
+use interaural::{
+    Attenuation, BedFormat, Placement, Result, SoundSettings, glam::DVec3, maths::SPEED_OF_SOUND,
+    text,
+};
 
 use super::{
     acoustics::{self, POINT_KEYS},
@@ -12,6 +15,7 @@ use super::{
     values::WordOr,
 };
 
+const TOP_KEYS: &str = "duration sample_rate renderer hrtf equalize layout virtual regularization export metres_per_unit voices version";
 const PLAYBACK_KEYS: &str = "file start stop offset fade_in fade_out looped volume speed paused bus priority head_locked key";
 const POSITION_KEYS: &str = "position velocity";
 const BEARING_KEYS: &str = "azimuth elevation distance azimuth_rate";
@@ -25,6 +29,7 @@ pub struct Cue {
     pub effects: Vec<Effect>,
     /// Seconds on the scene's clock.
     pub start: f64,
+    /// When the listener hears it begin to fade.
     pub stop: Option<f64>,
     pub offset_seconds: f64,
     pub fade_in_seconds: f32,
@@ -52,7 +57,7 @@ pub struct Bus {
 pub struct Surroundings<'a> {
     pub files: &'a mut Files,
     pub buses: &'a [Bus],
-    pub listener_start: DVec3,
+    pub listener: &'a Motion,
     pub metres_per_unit: f64,
     pub sample_rate: u32,
 }
@@ -60,7 +65,9 @@ pub struct Surroundings<'a> {
 /// Refuses keys that `[[kind]]` or its key frames do not take, before their values are read.
 pub fn check_keys(kind: &str, place: Place) -> Result<()> {
     let (keys, frame_keys): (&[&str], _) = match kind {
-        "listener" => (&[POSITION_KEYS, "yaw pitch roll yaw_rate key"], "position yaw pitch roll"),
+        "listener" => {
+            (&[POSITION_KEYS, "lean yaw pitch roll yaw_rate key"], "position lean yaw pitch roll")
+        }
         "bus" => (&["name volume paused fade key"], "volume paused"),
         "bed" => (
             &[PLAYBACK_KEYS, "format cutoff yaw pitch roll yaw_rate"],
@@ -77,6 +84,10 @@ pub fn check_keys(kind: &str, place: Place) -> Result<()> {
             "position azimuth elevation distance yaw pitch roll volume speed occlusion paused",
         ),
     };
+    place.forbid(TOP_KEYS, "belongs at the top of the file, before the first table")?;
+    if kind == "bed" {
+        place.forbid("stream effects", "is for a [[source]], and does not apply to a bed")?;
+    }
     place.allow(keys)?;
     place.list("key").try_for_each(|frame| frame.allow(&["time teleport", frame_keys]))
 }
@@ -145,11 +156,16 @@ impl Cue {
             Some(WordOr::Value(names)) => load(around.files, names),
             None => return Err(place.refuse("file", "missing key `file`")),
         };
+        let travel_seconds = |at: f64| {
+            let head = around.listener.at(at).position * f32::from(!table.head_locked);
+            let metres = motion.at(at).position.distance(head);
+            if settings.travel_time { f64::from(metres / SPEED_OF_SOUND) } else { 0.0 }
+        };
         Ok(Self {
             content: content.map_err(|error| place.refuse("file", error))?,
             effects: table.effects.clone(),
             start: table.start.0,
-            stop: table.stop.map(|stop| stop.0),
+            stop: table.stop.map(|stop| stop.0 + travel_seconds(stop.0)),
             offset_seconds: table.offset.0,
             fade_in_seconds: table.fade_in.0 as f32,
             fade_out_seconds: table.fade_out.0 as f32,
@@ -207,7 +223,7 @@ fn place_source(
     }
     let in_world = is_point && !source.head_locked;
     Ok(Motion::around(
-        if in_world { around.listener_start } else { DVec3::ZERO },
+        if in_world { around.listener.seat_at(0.0) } else { DVec3::ZERO },
         1.0,
         source,
         scale,

@@ -59,6 +59,7 @@ pub struct ThingTable {
 
     pub position: Option<Numbers<3>>,
     pub velocity: Option<Numbers<3>>,
+    pub lean: Option<Numbers<3>>,
     pub azimuth: Option<Finite>,
     pub elevation: Option<Finite>,
     pub distance: Option<Finite>,

@@ -19,6 +19,13 @@ fn devices(arguments: &str) -> Command {
 }
 
 #[test]
+fn an_unknown_host_is_refused() {
+    let run = devices("--host nope").output().unwrap();
+    assert_eq!(run.status.code(), Some(1));
+    assert!(String::from_utf8(run.stderr).unwrap().contains("unknown host `nope`"));
+}
+
+#[test]
 #[ignore = "starts PulseAudio"]
 fn devices_are_listed_and_each_loudspeaker_plays_in_turn() {
     with_own_server(|server| {

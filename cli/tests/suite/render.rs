@@ -245,6 +245,60 @@ fn loudspeakers_stand_unrotated_round_the_listeners_start() {
 }
 
 #[test]
+fn loudspeakers_travel_with_the_listener_and_a_lean_moves_the_head_among_them() {
+    let front_level = |listener: &str| {
+        let scene = format!(
+            "duration = 1\nlayout = '5.1'\nrenderer = 'nearest'\n[listener]\n{listener}\n{TONE}"
+        );
+        level(between(&Studio::new().render(&scene)[2], 0.9, 1.0))
+    };
+    let seated = front_level("");
+    for journey in
+        ["velocity = [0, 0, -5]", "key = [{ time = 0.1, position = [0, 0, -30], teleport = true }]"]
+    {
+        assert_near(front_level(journey), seated, 0.05);
+    }
+    // At 1.5 m in place of 2, three quarters of the amplitude gives the head the same level.
+    for lean in ["lean = [0, 0, -0.5]", "key = [{ time = 0.5, lean = [0, 0, -0.5] }]"] {
+        assert_near(front_level(lean) - seated, -2.5, 0.1);
+    }
+}
+
+#[test]
+fn a_sound_that_is_paused_at_its_start_begins_when_the_pause_ends() {
+    let studio = Studio::new();
+    let heard_at = |keys: String| {
+        let scene =
+            format!("duration = 0.8\nexport = 'ambix:1'\n[[source]]\nfile = 'click.wav'\n{keys}");
+        let pressure = &studio.render(&scene)[0];
+        assert_near(pressure[peak_frame(pressure)], 0.1, 0.005);
+        peak_frame(pressure) as f32 / RATE as f32
+    };
+    assert_near(
+        heard_at("paused = true\nkey = [{ time = 0.5, paused = false }]".into()),
+        0.503,
+        0.003,
+    );
+    let pause = "key = [{ time = 0.2, paused = true }, { time = 0.6, paused = false }]";
+    for bus in ["a", "master"] {
+        for (start, expected, tolerance) in
+            [(0.15, 0.15, 1e-5), (0.25, 0.603, 0.003), (0.55, 0.603, 0.003), (0.61, 0.61, 1e-5)]
+        {
+            let keys = format!("start = {start}\nbus = '{bus}'\n[[bus]]\nname = '{bus}'\n{pause}");
+            assert_near(heard_at(keys), expected, tolerance);
+        }
+    }
+}
+
+#[test]
+fn a_stop_travels_as_a_start_does() {
+    let keys = "distance = 171.5\nattenuation = 'none'\nair_absorption = 0\ntravel_time = true\nstop = 0.3";
+    let heard = field(1.0, keys);
+    assert!([0.48, 0.84].iter().all(|&seconds| level_at(&heard, seconds) < -90.0));
+    [0.52, 0.78].iter().for_each(|&seconds| assert_near(level_at(&heard, seconds), 0.0, 0.1));
+}
+
+#[test]
 fn the_example_scenes_render_without_a_warning() {
     let studio = Studio::new();
     let examples = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/scenes")).unwrap();

@@ -27,6 +27,24 @@ fn the_way_a_scene_is_saved_does_not_change_its_sound() {
 }
 
 #[test]
+fn a_setting_with_no_effect_gets_a_warning() {
+    let studio = Studio::new();
+    for (top, source, warning) in [
+        ("regularization = 0.01", "", "regularization: applies only to `hos` on loudspeakers"),
+        ("layout = 'quad'\nhrtf = 'sphere'", "", "hrtf: is not heard"),
+        ("room = [{ size = [4, 3, 4] }]", "", "line 2: no source reaches the room"),
+        ("", "transmission = 0.5", "line 5: `transmission` does nothing"),
+        ("", "pitch = 2\ndistance = 2", "`speed` changes the pitch"),
+    ] {
+        let scene = format!("duration = 0.01\n{top}\n[[source]]\nfile = 'tone.wav'\n{source}");
+        let run = studio.command(scene).args(["-q", "-o", "out.wav"]).output().unwrap();
+        let message = String::from_utf8(run.stderr).unwrap();
+        assert!(run.status.success() && message.lines().count() == 1, "{message}");
+        assert!(message.starts_with("warning: ") && message.contains(warning), "{message}");
+    }
+}
+
+#[test]
 fn each_mistake_gets_one_message_with_its_line_and_leaves_the_old_output() {
     let studio = Studio::new();
     fs::write(studio.path("out.wav"), "old").unwrap();
@@ -52,10 +70,17 @@ fn each_mistake_gets_one_message_with_its_line_and_leaves_the_old_output() {
         ("bed = [{ file = 'tone.wav', format = 'fumo' }]", "did you mean `fuma`?"),
         ("room = [{ size = [4, 0, 4] }]", "size: is 0.0"),
         ("room = [{ size = [4, 3, 4], floor = 'carpit' }]", "did you mean `carpet`?"),
+        ("room = [{ size = [4, 3, 4], floor = 1.5 }]", "the share that `floor` absorbs is 1.5"),
+        ("layout = 5.1", "put it in quotes"),
+        ("bed = [{ stream = true }]", "does not apply to a bed"),
         ("listener = { volume = 1 }", "unknown key `volume`"),
     ];
     let source = [
         ("azimut = 3", "did you mean `azimuth`?"),
+        ("gain = 0.5", "did you mean `volume`?"),
+        ("duration = 3", "belongs at the top of the file"),
+        ("far = 2\nnear = 5\ndistance = 1\nattenuation = 'linear'", "beyond the near distance"),
+        ("effects = [{ low_pass = 300, high_pass = 100 }]", "a table of its own"),
         ("start = 0,5", "`0,5` has a decimal comma; write 0.5"),
         ("position = [1,5, 0, 0]", "3 numbers are needed, not 4; if one has a decimal comma"),
         ("position = [nan, 0, 0]", "NaN is not a finite number"),

@@ -51,6 +51,11 @@ pub fn output_devices() -> Vec<DeviceInfo> {
     thread.ok().and_then(|thread| thread.join().ok()).unwrap_or_default()
 }
 
+/// The names of this system's hosts, such as `PulseAudio` and `ALSA`, whether or not they are running.
+pub fn output_hosts() -> Vec<&'static str> {
+    hosts(None).unwrap_or_default().iter().map(HostId::name).collect()
+}
+
 /// The hosts to try, a sound server before the hardware that it drives.
 pub(super) fn hosts(only: Option<&str>) -> Result<Vec<HostId>, String> {
     let mut hosts = cpal::ALL_HOSTS.to_vec();

@@ -34,7 +34,7 @@ use std::sync::{Arc, atomic::Ordering};
 use kira::{AudioManager, AudioManagerSettings, Capacities, track::MainTrackBuilder};
 
 pub use backend::DeviceBackend;
-pub use hosts::output_devices;
+pub use hosts::{output_devices, output_hosts};
 pub use settings::{DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus};
 
 use crate::{

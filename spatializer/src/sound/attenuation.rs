@@ -85,11 +85,13 @@ impl Attenuation {
             }
             Self::Linear { near_metres, far_metres } => {
                 check_range("attenuation.near_metres", *near_metres, 0.0..=1e9)?;
-                check_range(
-                    "attenuation.far_metres",
-                    *far_metres,
-                    (near_metres + 0.001).next_up()..=1e9,
-                )
+                if *far_metres <= near_metres + 0.001 {
+                    let cause = format!(
+                        "is {far_metres:?}, but must be beyond the near distance of {near_metres:?}"
+                    );
+                    return Err(Error::new("attenuation.far_metres", cause));
+                }
+                check_range("attenuation.far_metres", *far_metres, 0.0..=1e9)
             }
             Self::None => Ok(()),
             Self::Curve(points) => {

@@ -75,6 +75,10 @@ pub(super) fn explain(message: &str, line: &str, column: usize) -> String {
         "write a minus sign as a plain hyphen (-)"
     } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}']) {
         "the line holds a no-break or invisible space; retype it"
+    } else if message.contains("expected a string") && !line.contains(['"', '\'', '[', '{']) {
+        "put it in quotes"
+    } else if line.trim_start().starts_with("[[") && message.starts_with("invalid type: map") {
+        "there is only one of this table, so write it with single brackets"
     } else if line.contains('\\') {
         "write paths with forward slashes"
     } else {
