@@ -12,12 +12,17 @@ struct Fader {
 
 pub(super) struct Buses {
     faders: [Fader; 256],
+    volume: f32,
     fading: bool,
 }
 
 impl Buses {
     pub fn new() -> Self {
-        Self { faders: [Fader { level: 1.0, target: 1.0, per_second: 0.0 }; 256], fading: false }
+        Self {
+            faders: [Fader { level: 1.0, target: 1.0, per_second: 0.0 }; 256],
+            volume: 1.0,
+            fading: false,
+        }
     }
 
     pub fn fade(&mut self, bus: BusId, amplitude: f32, seconds: f32) {
@@ -28,6 +33,10 @@ impl Buses {
             fader.level = fader.target;
         }
         self.fading = true;
+    }
+
+    pub fn set_volume(&mut self, amplitude: f32) {
+        self.fading |= std::mem::replace(&mut self.volume, amplitude) != amplitude;
     }
 
     /// Moves the fades on, and says whether any volume changed.
@@ -47,6 +56,6 @@ impl Buses {
     /// With the master's included.
     pub fn amplitude(&self, bus: BusId) -> f32 {
         let own = if bus == BusId::MASTER { 1.0 } else { self.faders[usize::from(bus.0)].level };
-        (own * self.faders[0].level).powi(3)
+        (own * self.faders[0].level).powi(3) * self.volume
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Geometry {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Colour {
     bands: [f32; 3],
+    /// The same without directivity.
+    passed: [f32; 3],
     /// Before the source's volume.
     pub sends: [f32; SENDS],
     /// The share of its power that comes from its centre.
@@ -33,7 +35,7 @@ pub(crate) struct Colour {
 
 impl Default for Colour {
     fn default() -> Self {
-        Self { bands: [1.0; 3], sends: [0.0; SENDS], directed: 1.0 }
+        Self { bands: [1.0; 3], passed: [1.0; 3], sends: [0.0; SENDS], directed: 1.0 }
     }
 }
 
@@ -46,6 +48,10 @@ impl Colour {
             || settings.radius_metres > 0.0
     }
 
+    pub(super) fn room_shelves(&self) -> [f32; 2] {
+        split_bands(self.passed).1
+    }
+
     /// Moves towards this block's colour, and gives the direct sound's gain and shelves.
     pub(super) fn advance(
         &mut self,
@@ -56,7 +62,8 @@ impl Colour {
     ) -> (f32, [f32; 2]) {
         let is_point = matches!(settings.placement, Placement::World | Placement::HeadLocked);
         let distance_gain = if is_point { settings.attenuation.gain(geometry.metres) } else { 1.0 };
-        let mut target = Self { bands: settings.occlusion.gains(), ..Self::default() };
+        let passed = settings.occlusion.gains();
+        let mut target = Self { bands: passed, passed, ..Self::default() };
         if is_point {
             let unblocked = split_bands(target.bands).0;
             // Close to, there is no telling which side of the source the listener is on.
@@ -84,6 +91,7 @@ impl Colour {
             *value = target + if error.abs() < 1e-6 { 0.0 } else { error };
         };
         self.bands.iter_mut().zip(target.bands).for_each(|(value, target)| approach(value, target));
+        self.passed.iter_mut().zip(passed).for_each(|(value, target)| approach(value, target));
         self.sends.iter_mut().zip(target.sends).for_each(|(value, target)| approach(value, target));
         approach(&mut self.directed, target.directed);
         let (gain, shelves) = split_bands(self.bands);

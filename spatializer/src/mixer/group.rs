@@ -92,7 +92,7 @@ impl Group {
 
     /// Takes up a change in a voice's settings.
     pub(super) fn configure(&mut self, lane: usize, buses: &Buses, head: Mat3) {
-        let Some(voice) = &self.voices[lane] else { return };
+        let Some(voice) = &mut self.voices[lane] else { return };
         let (settings, is_bed) = (&voice.settings, matches!(voice.source.signal, Signal::Bed(_)));
         let is_point =
             !is_bed && matches!(settings.placement, Placement::World | Placement::HeadLocked);
@@ -100,7 +100,11 @@ impl Group {
         let put =
             |set: &mut u16, member: bool| *set = *set & !(1 << lane) | u16::from(member) << lane;
         put(&mut self.beds, is_bed);
-        put(&mut self.music, !is_bed && settings.placement == Placement::Music);
+        let is_music = !is_bed && settings.placement == Placement::Music;
+        if self.motion.fresh[lane] != 0.0 {
+            put(&mut self.music, is_music);
+        }
+        voice.reroute(is_music != (self.music >> lane & 1 == 1));
         put(&mut self.streams, matches!(voice.source.signal, Signal::Stream(_)));
         // Both clear themselves when there turns out to be nothing to do.
         self.changing |= 1 << lane;
@@ -151,10 +155,13 @@ impl Group {
     fn classify(&mut self, coloured: u16) {
         let [start, end] = &self.taps.aims;
         let placed = self.occupied & !self.music & !self.beds;
-        (self.taps.sending, self.taps.toned) = (0, 0);
+        (self.taps.sending, self.taps.toned, self.taps.muffled) = (0, 0, 0);
         for aim in [start, end].into_iter().filter(|_| coloured != 0) {
             for send in &aim.sends {
                 self.taps.sending |= lanes_where(|lane| send[lane] > 0.0) & placed;
+            }
+            for shelf in &aim.room_shelves {
+                self.taps.muffled |= lanes_where(|lane| shelf[lane] != 1.0);
             }
             for shelf in &aim.shelves {
                 self.taps.toned |= lanes_where(|lane| shelf[lane] != 1.0);
@@ -191,6 +198,8 @@ impl Group {
             nominal_step.max(voice.nominal_step - stride).min(voice.nominal_step + stride);
         let aim = &mut self.taps.aims[1];
         aim.shelves.iter_mut().zip(shelves).for_each(|(lanes, shelf)| lanes[lane] = shelf);
+        let room_shelves = aim.room_shelves.iter_mut().zip(voice.colour.room_shelves());
+        room_shelves.for_each(|(lanes, shelf)| lanes[lane] = shelf);
         aim.sends.iter_mut().zip(voice.colour.sends).for_each(|(lanes, send)| lanes[lane] = send);
         let busy = Colour::is_needed(&voice.settings) || voice.colour != Colour::default();
         self.coloured = self.coloured & !(1 << lane) | u16::from(busy) << lane;
@@ -199,6 +208,9 @@ impl Group {
     fn fade(&mut self, lane: usize, metres: f32, setting: &Setting) {
         let Some(voice) = self.voices[lane].as_deref_mut() else { return };
         let ahead_frames = setting.ahead_frames[usize::from(self.beds >> lane & 1)];
+        if voice.takes_new_route() {
+            self.music ^= 1 << lane;
+        }
         let was_cued = voice.is_cued();
         let fades = voice.fade_block(&Moment { clock: setting.clock, ahead_frames, metres });
         let [start, end] = &mut self.taps.aims;
@@ -206,10 +218,9 @@ impl Group {
         if self.fresh >> lane & 1 == 1 {
             start.direction.set(lane, end.direction.lane(lane));
             start.near_field_metres[lane] = end.near_field_metres[lane];
-            start
-                .shelves
-                .iter_mut()
-                .zip(&end.shelves)
+            let shelves = start.shelves.iter_mut().chain(&mut start.room_shelves);
+            shelves
+                .zip(end.shelves.iter().chain(&end.room_shelves))
                 .for_each(|(start, end)| start[lane] = end[lane]);
         }
         let restarts =

@@ -16,7 +16,7 @@ pub(crate) struct Moving {
 }
 
 impl Moving {
-    fn after(&self, seconds: f32) -> Pose {
+    pub(super) fn after(&self, seconds: f32) -> Pose {
         let turn = Quat::from_scaled_axis(self.spin * seconds);
         Pose::new(self.pose.position + self.velocity * seconds, turn * self.pose.rotation)
     }

@@ -21,6 +21,9 @@ pub(crate) struct Update {
     pub head_in_room: Moving,
     /// The stronger first.
     pub rooms: [Option<HeardRoom>; 2],
+    pub strongest_room: Moving,
+    /// The amplitude of everything, apart from the master bus.
+    pub volume: f32,
     pub commands: Vec<Command>,
     pub placings: Vec<(Slot, Placing)>,
 }
@@ -53,6 +56,10 @@ pub(crate) enum Command {
         slot: Slot,
         transport: Transport,
         fade_seconds: Option<f32>,
+    },
+    FadeOut {
+        slot: Slot,
+        seconds: f32,
     },
     Seek {
         slot: Slot,

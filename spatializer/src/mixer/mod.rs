@@ -4,6 +4,7 @@ pub(crate) mod bed;
 mod buses;
 mod clock;
 mod colour;
+mod envelope;
 pub(crate) mod group;
 pub(crate) mod listener;
 pub(crate) mod messages;
@@ -34,7 +35,7 @@ use crate::room::field::Field;
 use buses::Buses;
 use clock::{Clock, PoseClock};
 use group::{Group, Setting};
-use listener::Listener;
+use listener::{Listener, Moving};
 use messages::{Command, Readout, Update};
 use motion::Frame;
 pub(crate) use outlet::MAX_CHANNELS;
@@ -78,6 +79,7 @@ pub(crate) struct Mixer {
     pose_clock: PoseClock,
     listener: Listener,
     rooms: [Option<HeardRoom>; 2],
+    strongest_room: Moving,
     buses: Buses,
     voices: Voices,
     bed_rows: Vec<Row>,
@@ -112,6 +114,7 @@ impl Mixer {
             pose_clock: PoseClock::default(),
             listener: Listener::new(),
             rooms: [None; 2],
+            strongest_room: Moving::default(),
             buses: Buses::new(),
             bed_rows: Row::silence(2 * harmonic_count(crate::Bed::MAX_ORDER)),
         }
@@ -197,7 +200,12 @@ impl Mixer {
             }
         }
         let frame = setting.frame;
-        reflections.process(field.strongest(), &mut self.voices, &frame, stages, space);
+        // A room that travels with the listener must be predicted as the listener is.
+        let room = field.strongest().map(|heard| HeardRoom {
+            room: heard.room.with_pose(self.strongest_room.after(frame.seconds)),
+            ..heard
+        });
+        reflections.process(room, &mut self.voices, &frame, stages, space);
         field.process(stages, frame.slow_retention, space);
         outlet.finish(stages, space, &self.queues.readout);
 
@@ -236,6 +244,8 @@ impl Mixer {
             (self.listener.in_world, self.listener.in_room) =
                 (update.head_in_world, update.head_in_room);
             (self.rooms, latest_seconds) = (update.rooms, Some(update.game_seconds));
+            self.strongest_room = update.strongest_room;
+            self.buses.set_volume(update.volume);
             update.placings.iter().for_each(|(slot, placing)| self.voices.place(*slot, placing));
             for command in &mut update.commands {
                 if let Command::BusVolume { bus, amplitude, fade_seconds } = *command {

@@ -36,7 +36,7 @@ struct Reflector {
     /// In frames, at the block's start and end.
     delays: [[f32; WALLS]; 2],
     /// Before the voice's level and the fade.
-    gains: [f32; WALLS],
+    bands: [[f32; 3]; WALLS],
     detours: [f32; WALLS],
 }
 
@@ -137,7 +137,7 @@ impl Reflections {
                     leaving: false,
                     placed: false,
                     delays: [[0.0; WALLS]; 2],
-                    gains: [0.0; WALLS],
+                    bands: [[0.0; 3]; WALLS],
                     detours: [0.0; WALLS],
                 });
                 (free * WALLS..(free + 1) * WALLS)
@@ -181,18 +181,18 @@ impl Reflector {
             let passed = settings.occlusion.gains();
             for (wall, image) in images.iter().enumerate().filter(|_| !self.leaving) {
                 let pattern = settings.directivity.gains(source.facing.dot(image.departure));
-                let (gain, shelves) =
-                    split_bands(std::array::from_fn(|b| image.bands[b] * pattern[b] * passed[b]));
                 let in_time =
                     smoothstep(5.0 * (1.0 - image.detour_metres / SPEED_OF_SOUND / LATEST_SECONDS));
-                let gain = gain
-                    * level
-                    * in_time
-                    * settings.attenuation.image_gain(source.metres, image.metres);
+                let gain =
+                    level * in_time * settings.attenuation.image_gain(source.metres, image.metres);
                 let approach = |value: f32, target: f32| {
                     target + crate::dsp::flush((value - target) * retention)
                 };
-                self.gains[wall] = approach(self.gains[wall], gain);
+                // Smoothed apart, a falling gain and a rising shelf would swell on the way.
+                for (band, value) in self.bands[wall].iter_mut().enumerate() {
+                    *value =
+                        approach(*value, gain * image.bands[band] * pattern[band] * passed[band]);
+                }
                 self.delays[1][wall] += sweeps[wall];
                 self.detours[wall] = approach(self.detours[wall], image.detour_metres);
                 let (aim, lane) =
@@ -203,23 +203,22 @@ impl Reflector {
                     std::array::from_fn(|axis| approach(before[axis], image.direction[axis]))
                         .into(),
                 );
-                aim.shelves
-                    .iter_mut()
-                    .zip(shelves)
-                    .for_each(|(lanes, shelf)| lanes[lane] = approach(lanes[lane], shelf));
             }
         }
         let (fade_before, stride) = (self.fade, BLOCK as f32 / sample_rate as f32 / FADE_SECONDS);
         self.fade = (self.fade + if self.leaving { -stride } else { stride }).clamp(0.0, 1.0);
         let (voice_level, pitch_before) = (group.levels[lane], group.taps.pitch_before[lane]);
-        for (wall, gain) in self.gains.iter().enumerate() {
+        let [direct_before, direct] = group.taps.aims.each_ref().map(|aim| aim.gain[lane]);
+        let is_fading_in = direct_before == 0.0 && direct > 0.0;
+        for (wall, (gain, shelves)) in self.bands.map(split_bands).into_iter().enumerate() {
             let (taps, lane) = (&mut taps[(first_tap + wall) / LANES], (first_tap + wall) % LANES);
             taps.pitch_before[lane] = pitch_before;
             let [start, end] = &mut taps.aims;
+            end.shelves.iter_mut().zip(shelves).for_each(|(lanes, shelf)| lanes[lane] = shelf);
             end.gain[lane] = gain * voice_level * smoothstep(self.fade);
             if !was_placed {
                 self.delays[0] = self.delays[1];
-                start.gain[lane] = end.gain[lane] * fade_before;
+                start.gain[lane] = if is_fading_in { 0.0 } else { end.gain[lane] * fade_before };
                 start.direction.set(lane, end.direction.lane(lane));
                 start
                     .shelves

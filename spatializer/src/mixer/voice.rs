@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::colour::Colour;
+use super::envelope::Envelope;
 use super::messages::{Placing, Slot, Transport};
 use super::source::{Signal, Source};
 use crate::dsp::reader::FASTEST_STEP;
@@ -53,6 +54,9 @@ pub(crate) struct Voice {
     /// From 0 to 1, before shaping.
     fade: f32,
     fade_seconds: f32,
+    envelope: Envelope,
+    /// Fading down, to pass between music and a place in silence.
+    is_rerouting: bool,
 }
 
 impl Voice {
@@ -82,21 +86,46 @@ impl Voice {
             }),
             seek_seconds: None,
             fade: 0.0,
-            fade_seconds: start.fade_in_seconds.max(FADE_SECONDS),
+            fade_seconds: FADE_SECONDS,
+            envelope: match start.fade_in_seconds {
+                ..=FADE_SECONDS => Envelope::FULL,
+                seconds => Envelope::rising(seconds),
+            },
+            is_rerouting: false,
         }
     }
 
     fn is_wanted(&self) -> bool {
         let Transport { real, paused, stopping, .. } = self.transport;
-        real && !paused && !stopping && self.seek_seconds.is_none()
+        real && !paused && !stopping && self.seek_seconds.is_none() && !self.is_rerouting
     }
 
     pub(super) fn set_transport(&mut self, transport: Transport, fade_seconds: Option<f32>) {
         let was_wanted = self.is_wanted();
-        self.transport = transport;
+        self.transport =
+            Transport { stopping: transport.stopping || self.transport.stopping, ..transport };
         if (was_wanted != self.is_wanted() && self.cue.is_none()) || fade_seconds.is_some() {
             self.fade_seconds = fade_seconds.unwrap_or(0.0).max(FADE_SECONDS);
         }
+    }
+
+    pub(super) fn fade_out(&mut self, seconds: f32) {
+        if self.is_silent() || self.is_cued() {
+            self.set_transport(Transport { stopping: true, ..self.transport }, Some(0.0));
+        } else {
+            self.envelope.fall(seconds);
+        }
+    }
+
+    pub(super) fn reroute(&mut self, wanted: bool) {
+        if std::mem::replace(&mut self.is_rerouting, wanted) != wanted && wanted {
+            self.fade_seconds = FADE_SECONDS;
+        }
+    }
+
+    /// True once, when it has fallen silent for a change of route.
+    pub(super) fn takes_new_route(&mut self) -> bool {
+        self.is_silent() && std::mem::take(&mut self.is_rerouting)
     }
 
     pub(super) fn seek(&mut self, seconds: f64) {
@@ -108,7 +137,7 @@ impl Voice {
 
     /// Whether [`Self::fade_block`] has anything to do.
     pub(super) fn is_changing(&self) -> bool {
-        self.cue.is_some() || self.fade != 1.0 || !self.is_wanted()
+        self.cue.is_some() || self.fade != 1.0 || !self.is_wanted() || !self.envelope.is_steady()
     }
 
     pub(super) fn is_silent(&self) -> bool {
@@ -116,7 +145,11 @@ impl Voice {
     }
 
     pub(super) fn has_stopped(&self) -> bool {
-        self.transport.stopping && self.is_silent()
+        self.transport.stopping && self.is_silent() || self.envelope.has_fallen()
+    }
+
+    pub fn was_told_to_end(&self) -> bool {
+        self.transport.stopping || self.envelope.is_falling()
     }
 
     /// Whether nothing of it has been heard yet.
@@ -155,7 +188,11 @@ impl Voice {
         }
         let (before, stride) = (self.fade, (clock.block_seconds() / self.fade_seconds).max(1e-7));
         self.fade = target.max(before - stride).min(before + stride);
-        [before, self.fade].map(smoothstep)
+        let start = smoothstep(before) * self.envelope.gain();
+        if !(self.is_cued() || self.transport.paused && self.is_silent()) {
+            self.envelope.advance(clock.block_seconds().into());
+        }
+        [start, smoothstep(self.fade) * self.envelope.gain()]
     }
 
     /// Holds the start back, as for a bed whose decoder is still being designed.
@@ -176,9 +213,11 @@ impl Voice {
             Some((cue, wait_frames)) if wait_frames <= 0.0 => {
                 (self.source.position, self.cue) = (cue.knot, None);
                 self.source.advance(-wait_frames * step);
+                self.envelope.advance(-wait_frames / clock.rate());
             }
             None if !self.transport.paused => {
-                self.source.advance((elapsed * clock.rate()).round() * step)
+                self.source.advance((elapsed * clock.rate()).round() * step);
+                self.envelope.advance(elapsed);
             }
             _ => {}
         }
@@ -214,7 +253,10 @@ impl Voice {
         } else if self.transport.paused {
             at += elapsed_seconds;
         }
-        if cue.travels && at - now < ahead + f64::from(clock.block_seconds()) {
+        if cue.travels
+            && !self.transport.paused
+            && at - now < ahead + f64::from(clock.block_seconds())
+        {
             at += f64::from(moment.metres / SPEED_OF_SOUND);
             cue.travels = false;
         }

@@ -103,6 +103,9 @@ impl Voices {
             Command::Transport { slot, transport, fade_seconds } => {
                 self.change(*slot, around, |voice| voice.set_transport(*transport, *fade_seconds));
             }
+            Command::FadeOut { slot, seconds } => {
+                self.change(*slot, around, |voice| voice.fade_out(*seconds))
+            }
             Command::Seek { slot, seconds } => {
                 self.change(*slot, around, |voice| voice.seek(*seconds))
             }

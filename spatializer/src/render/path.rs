@@ -4,7 +4,7 @@ use fearless_simd::{dispatch, prelude::*};
 
 use super::encoder::Encoder;
 use super::method::{BusShape, Method};
-use super::taps::{Readings, Taps, View, Workspace};
+use super::taps::{ROOM_SLOTS, Readings, Taps, View, Workspace};
 use crate::dsp::mix::{mix, mix_ears, set_lanes};
 use crate::dsp::{LANES, Lanes, Row, simd};
 
@@ -78,6 +78,23 @@ impl Path {
         });
         let [start, end] = &self.encoder.encoded;
         let BusShape { shared, per_ear } = self.encoder.shape;
+        let (sending, sent_rows) = (taps.sending & heard, usize::from(shared == 0));
+        let sends = share.sends.filter(|_| sending != 0).map(|weights| {
+            [0, 1].map(|edge| taps.aims[edge].sends.map(|send| send.map(|g| g * weights[edge])))
+        });
+        if let Some([start, end]) = &sends {
+            let (mut rows, muffled) = (&space.rows[sent_rows], taps.muffled & sending);
+            if muffled != 0 {
+                set_lanes(sending).for_each(|lane| space.muffled_rows[lane] = rows[lane]);
+            }
+            let shelves = taps.aims.each_ref().map(|aim| &aim.room_shelves);
+            let state = &mut taps.room_tone_states[share.tone_slot / 2];
+            space.tone.process(&mut space.muffled_rows, muffled, shelves, state);
+            if muffled != 0 {
+                rows = &space.muffled_rows;
+            }
+            mix(rows, sending, start, end, &mut space.sends[..ROOM_SLOTS]);
+        }
         let [shared_rows, ear_rows @ ..] = &mut *space.rows;
         let toned = (taps.toned | near) & heard;
         let states = &mut taps.tone_states[share.tone_slot];
@@ -127,16 +144,10 @@ impl Path {
             }
         }
         self.bus_is_clear &= heard == 0;
-        if let Some(weights) = share.sends.filter(|_| taps.sending & heard != 0) {
-            let [start, end] = [0, 1]
-                .map(|edge| taps.aims[edge].sends.map(|send| send.map(|g| g * weights[edge])));
-            mix(
-                if shared > 0 { shared_rows } else { &ear_rows[0] },
-                taps.sending & heard,
-                &start,
-                &end,
-                &mut space.sends,
-            );
+        // The spread part of a large source has the tone of its direct sound.
+        if let Some([start, end]) = &sends {
+            let (start, end) = (&start[ROOM_SLOTS..], &end[ROOM_SLOTS..]);
+            mix(&space.rows[sent_rows], sending, start, end, &mut space.sends[ROOM_SLOTS..]);
         }
     }
 

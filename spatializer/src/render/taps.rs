@@ -29,6 +29,8 @@ pub(crate) struct Aim {
     pub near_field_metres: Lanes,
     pub shelves: Shelves,
     pub sends: [Lanes; SENDS],
+    /// Occlusion alone: a room hears a source whichever side of it the listener is on.
+    pub room_shelves: Shelves,
 }
 
 /// Sixteen sounds through one block.
@@ -42,8 +44,11 @@ pub(crate) struct Taps {
     pub toned: u16,
     pub near: u16,
     pub sending: u16,
+    /// Those that have room shelves.
+    pub muffled: u16,
     /// `[path][ear]`, for the two paths of each of the two stages in a cross-fade.
     pub tone_states: [[ToneState; 2]; 4],
+    pub(super) room_tone_states: [ToneState; 2],
     pub(super) memo: Memo,
 }
 
@@ -55,6 +60,7 @@ impl Taps {
             near_field_metres: [FAR_METRES; LANES],
             shelves: FLAT,
             sends: [[0.0; LANES]; SENDS],
+            room_shelves: FLAT,
         };
         Self {
             aims: [aim; 2],
@@ -63,7 +69,9 @@ impl Taps {
             toned: 0,
             near: 0,
             sending: 0,
+            muffled: 0,
             tone_states: Default::default(),
+            room_tone_states: Default::default(),
             memo: Memo::new(),
         }
     }
@@ -82,7 +90,9 @@ impl Taps {
 
     /// Leaves nothing of these lanes' last sounds.
     pub fn forget(&mut self, lanes: u16) {
-        self.tone_states.as_flattened_mut().iter_mut().for_each(|state| state.forget(lanes));
+        let states =
+            self.tone_states.as_flattened_mut().iter_mut().chain(&mut self.room_tone_states);
+        states.for_each(|state| state.forget(lanes));
     }
 }
 
@@ -115,6 +125,7 @@ pub(crate) struct Workspace {
     pub tone: Tone,
     /// The sounds as the shared channels, the left ear and the right ear hear them.
     pub rows: Box<[[Row; LANES]; 3]>,
+    pub(super) muffled_rows: Box<[Row; LANES]>,
     pub sends: [Row; SENDS],
     pub sample_rate: u32,
     pub lead_frames: f32,
@@ -127,6 +138,7 @@ impl Workspace {
             reader: Reader::new(sample_rate, 2 * lead),
             tone: Tone::new(sample_rate),
             rows: Box::new([[Row::SILENT; LANES]; 3]),
+            muffled_rows: Box::new([Row::SILENT; LANES]),
             sends: [Row::SILENT; SENDS],
             sample_rate,
             lead_frames: lead as f32,

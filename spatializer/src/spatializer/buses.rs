@@ -67,6 +67,12 @@ impl Spatializer {
         Ok(())
     }
 
+    /// Sets the volume of everything, as a player's slider does. Fades of the master bus go on beside it.
+    pub fn set_volume(&mut self, volume_db: f32) -> Result<()> {
+        self.volume = amplitude("volume_db", volume_db)?;
+        Ok(())
+    }
+
     /// Pauses or resumes every sound on a bus, with a fade.
     pub fn set_bus_paused(&mut self, bus: BusId, paused: bool, fade_seconds: f32) -> Result<()> {
         check_range("fade_seconds", fade_seconds, 0.0..=3600.0)?;

@@ -16,6 +16,9 @@ const INAUDIBLE: f32 = 1e-5;
 /// A voice keeps its place until another is this much louder, so that two do not swap back and forth.
 const INCUMBENCY: f32 = 1.12;
 
+/// A sound that is fading out competes as if it were this much quieter.
+const FADING_CLAIM: f32 = 0.5;
+
 /// A sound that starts later than this does not yet compete for the budget.
 const SOON_SECONDS: f64 = 0.5;
 
@@ -66,7 +69,15 @@ impl Spatializer {
         update.head_in_world = self.head_trackers[0].observe(self.head, head_per_second);
         update.head_in_room = self.head_trackers[1].observe(in_room, head_per_second);
         self.listener_jumped = false;
+        update.volume = self.volume;
         update.rooms = heard_rooms(&self.rooms, self.head.position);
+        let strongest = update.rooms[0].map(|heard| heard.key);
+        if self.room_tracker.0 != strongest {
+            self.room_tracker = (strongest, Default::default());
+        }
+        if let Some(heard) = &update.rooms[0] {
+            update.strongest_room = self.room_tracker.1.observe(heard.room.pose, head_per_second);
+        }
         for (index, bus) in self.buses.iter_mut().enumerate() {
             let bus_id = crate::BusId(index as u8);
             let fades = bus.unsent_fades.drain(..);
@@ -79,7 +90,7 @@ impl Spatializer {
 
         let room = update.rooms[0].as_ref().map(|heard| &heard.room);
         let seats = self.choose_voices(room, per_second);
-        // Voices that are fading out still hold their seats.
+        // Voices on their way to a stop or a pause still hold their seats.
         while self.groups_sent
             < most_groups(self.link.readout.positions.len()).min(2 + 2 * seats / LANES)
         {
@@ -100,6 +111,7 @@ impl Spatializer {
     fn choose_voices(&mut self, room: Option<&Room>, per_second: Option<f32>) -> usize {
         let soon = self.audio_seconds() + SOON_SECONDS;
         let (head, master) = (self.head, &self.buses[0]);
+        let overall = master.loudest_amplitude * self.volume;
         let [audible, reflecting] = &mut self.ranks;
         audible.clear();
         reflecting.clear();
@@ -125,7 +137,8 @@ impl Spatializer {
             }
             let own_bus = if bus_id == crate::BusId::MASTER { 1.0 } else { bus.loudest_amplitude };
             let incumbency = if record.transport.real { INCUMBENCY } else { 1.0 };
-            let level = record.loudness(&head) * own_bus * master.loudest_amplitude * incumbency;
+            let claim = if record.is_fading_out { FADING_CLAIM * incumbency } else { incumbency };
+            let level = record.loudness(&head) * own_bus * overall * claim;
             if level > INAUDIBLE && !fading {
                 let waits = record.start_seconds > soon;
                 let rank = if waits {
@@ -194,6 +207,9 @@ impl Record {
         }
         if let Some(seconds) = self.seek_seconds.take() {
             update.commands.push(Command::Seek { slot, seconds });
+        }
+        if let Some(seconds) = self.fade_out_seconds.take() {
+            update.commands.push(Command::FadeOut { slot, seconds });
         }
         if self.wanted != self.transport || self.fade_seconds.is_some() {
             self.transport = self.wanted;

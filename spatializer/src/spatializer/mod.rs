@@ -99,7 +99,10 @@ pub struct Spatializer {
     layout_pose: Option<Pose>,
     listener_jumped: bool,
     /// In the world and in the room.
-    head_trackers: [velocity::HeadTracker; 2],
+    head_trackers: [velocity::PoseTracker; 2],
+    /// With the key of the strongest room, which it follows.
+    room_tracker: (Option<u64>, velocity::PoseTracker),
+    volume: f32,
     committed_seconds: Option<f64>,
     events: VecDeque<Event>,
 }
@@ -128,6 +131,8 @@ impl Spatializer {
             layout_pose: None,
             listener_jumped: false,
             head_trackers: Default::default(),
+            room_tracker: Default::default(),
+            volume: 1.0,
             committed_seconds: None,
             events: VecDeque::new(),
         }
@@ -270,7 +275,7 @@ impl Spatializer {
             *generation = generation.wrapping_add(1);
             self.records[slot as usize] = None;
             self.free_slots.push(slot);
-            self.announce(if voice.transport.stopping {
+            self.announce(if voice.was_told_to_end() {
                 Event::Stopped(id)
             } else {
                 Event::Finished(id)

@@ -41,6 +41,9 @@ pub(super) struct Record {
     pub kind: Kind,
     /// The length of a fade asked for with the next change of transport.
     pub fade_seconds: Option<f32>,
+    /// A fade-out that is yet to be sent.
+    pub fade_out_seconds: Option<f32>,
+    pub is_fading_out: bool,
     pub seek_seconds: Option<f64>,
     pub start_seconds: f64,
     /// The voice, until its first commit.
@@ -115,6 +118,7 @@ impl Record {
             || self.settings_changed
             || self.seek_seconds.is_some()
             || self.fade_seconds.is_some()
+            || self.fade_out_seconds.is_some()
             || self.wanted != self.transport
             || self.moves && (self.transport.paused || self.transport.stopping)
     }

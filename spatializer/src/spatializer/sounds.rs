@@ -6,7 +6,7 @@ use super::record::{Kind, Ranking, Record};
 use super::{SoundId, Spatializer};
 use crate::mixer::bed::BedPlayer;
 use crate::mixer::source::Signal;
-use crate::mixer::voice::Voice;
+use crate::mixer::voice::{FADE_SECONDS, Voice};
 use crate::sound::generator::{Generator, Stream};
 use crate::sound::{Content, check_range};
 use crate::{Error, Occlusion, Output, Pose, Result, Sound, SoundSettings, Start};
@@ -73,6 +73,8 @@ impl Spatializer {
             settings_changed: false,
             kind,
             fade_seconds: None,
+            fade_out_seconds: None,
+            is_fading_out: false,
             seek_seconds: None,
             start_seconds: start.at_seconds.unwrap_or(0.0),
             unsent: Some(Box::new(Voice::new(slot, signal, settings, start))),
@@ -186,11 +188,13 @@ impl Spatializer {
         }
     }
 
-    /// Ends a sound with a longer fade.
+    /// Ends a sound with a longer fade, which a pause holds. One that is silent or has not begun ends at once.
     pub fn fade_out(&mut self, id: SoundId, seconds: f32) -> Result<()> {
         check_range("fade_seconds", seconds, 0.0..=3600.0)?;
-        if let Some(record) = self.record(id) {
-            (record.wanted.stopping, record.fade_seconds) = (true, Some(seconds));
+        if seconds <= FADE_SECONDS {
+            self.stop(id);
+        } else if let Some(record) = self.record(id) {
+            (record.is_fading_out, record.fade_out_seconds) = (true, Some(seconds));
         }
         Ok(())
     }

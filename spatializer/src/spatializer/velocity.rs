@@ -47,15 +47,15 @@ impl Rate {
     }
 }
 
-/// Follows the head in one frame of reference.
+/// Follows the head or a room in one frame of reference.
 #[derive(Default)]
-pub(super) struct HeadTracker {
+pub(super) struct PoseTracker {
     last: Option<Pose>,
     linear: Rate,
     angular: Rate,
 }
 
-impl HeadTracker {
+impl PoseTracker {
     /// `per_second` is the rate of commits, or none if this move says nothing about speed.
     pub fn observe(&mut self, pose: Pose, per_second: Option<f32>) -> Moving {
         if let Some((last, per_second)) = self.last.replace(pose).zip(per_second) {

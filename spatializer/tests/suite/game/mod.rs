@@ -2,6 +2,7 @@
 
 mod bad_settings;
 mod distance;
+mod fades;
 mod listener;
 mod measure;
 mod mixing;

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, PI};
 
 use interaural::glam::{Quat, Vec3};
 use interaural::maths::fibonacci_sphere;
-use interaural::{Material, Pose, Room, SoundSettings, Start};
+use interaural::{Directivity, Material, Occlusion, Pose, Room, SoundSettings, Start};
 
 use super::measure::*;
 use super::rig::*;
@@ -186,4 +186,71 @@ fn a_tail_ends_in_true_silence() {
     );
     assert!(ears[0].iter().all(|sample| !sample.is_subnormal()));
     assert_eq!(peak(&ears[0][frames(1.8)..]), 0.0);
+}
+
+#[test]
+fn reverberation_takes_a_sources_occlusion_and_not_the_way_that_it_faces() {
+    let tail_db = |hertz: f64, settings: SoundSettings, yaw_degrees: f32| {
+        let mut rig = Rig::field();
+        rig.game().set_room(1, &late_only([1.0; 3])).unwrap();
+        let pose = Pose::new(2.0 * Vec3::Z, Quat::from_rotation_y(yaw_degrees.to_radians()));
+        rig.game().play(tone(hertz), &settings, pose).unwrap();
+        tone_db(&rig.listen(1.2)[0][frames(1.05)..])
+    };
+    // Quiet enough that a resonance stays clear of the limiter.
+    let plain = || SoundSettings::default().with_volume_db(-20.0);
+    for (hertz, passed_db) in [(60.0, -6.02), (12_000.0, -40.0)] {
+        let omni = tail_db(hertz, plain(), 0.0);
+        for yaw in [0.0, 90.0, 175.0] {
+            let cardioid = plain().with_directivity(Directivity::CARDIOID);
+            assert_near(tail_db(hertz, cardioid.clone(), yaw), omni, 0.1, "turned");
+            let blocked = Occlusion::new(1.0).with_transmission([0.5, 0.02, 0.01]);
+            let muffled = tail_db(hertz, cardioid.with_occlusion(blocked), yaw);
+            assert_near(muffled - omni, passed_db, 0.5, "muffled");
+        }
+    }
+}
+
+#[test]
+fn a_source_that_snaps_round_does_not_swell_in_its_reflections() {
+    let mut rig = Rig::field();
+    let mut walls = [Material::new([1.0; 3]); 6];
+    walls[4] = Material::new([0.0; 3]);
+    rig.game().set_room(1, &Room::new(SIZE).with_walls(walls).with_reverb(0.0)).unwrap();
+    let settings = looped().with_directivity(Directivity::CARDIOID);
+    let id = rig.game().play(tone(100.0), &settings, AHEAD).unwrap();
+    rig.settled();
+    rig.game().set_pose(id, Pose::new(Vec3::NEG_Z, Quat::from_rotation_y(3.1))).unwrap();
+    // The direct sound, and its image 9.4 m away, in phase and both on axis.
+    assert!(peak(&rig.listen(0.3)[0]) < 0.5 * (1.0 + 1.0 / 9.4));
+}
+
+#[test]
+fn a_room_that_travels_with_its_sounds_leaves_them_pure() {
+    let mut rig = Rig::field();
+    let id = rig.game().play(tone(1000.0), &looped(), Pose::at(SOURCE)).unwrap();
+    let heard = rig.run(2.5, |game, seconds| {
+        let centre = 30.0 * seconds * Vec3::NEG_Z;
+        game.set_room(1, &Room::new(SIZE).with_reverb(0.0).with_pose(Pose::at(centre))).unwrap();
+        game.set_listener(Pose::at(centre + HEAD)).unwrap();
+        game.set_pose(id, Pose::at(centre + SOURCE)).unwrap();
+    });
+    let stray = stray_db(&heard[0][frames(1.5)..], 1000.0, 20.0);
+    assert!(stray < -65.0, "{stray} dB");
+}
+
+#[test]
+fn a_sound_resumes_in_a_room_as_smoothly_as_outside() {
+    let [dry, wet] = [0.0, 1.0].map(|reflections| {
+        let mut rig = Rig::field();
+        let room = Room::new(SIZE).with_reverb(0.0).with_reflections(reflections);
+        rig.game().set_room(1, &room).unwrap();
+        let id = rig.game().play(tone(210.0), &looped(), AHEAD).unwrap();
+        rig.settled();
+        rig.game().set_settings(id, &looped().with_paused(true)).unwrap();
+        rig.settled();
+        rig.game().set_settings(id, &looped()).unwrap();
+        roughness(&rig.listen(0.2)[0])
+    });
+    assert!(wet < 3.0 * dry, "{wet} against {dry}");
 }
