@@ -123,12 +123,10 @@ pub(crate) fn decibels(volume: Decibels) -> f32 {
 }
 
 impl Change {
-    fn apply(self, name: &str, offset_db: f32, spatializer: &mut Spatializer) -> Result<()> {
+    fn apply(self, name: &str, spatializer: &mut Spatializer) -> Result<()> {
         let bus = spatializer.bus(name)?;
         match self {
-            Self::Volume { to, seconds } => {
-                spatializer.set_bus_volume(bus, decibels(to) + offset_db, seconds)
-            }
+            Self::Volume { to, seconds } => spatializer.set_bus_volume(bus, decibels(to), seconds),
             Self::Paused(paused) => spatializer.set_bus_paused(bus, paused, SMOOTHING_SECONDS),
         }
     }
@@ -139,22 +137,13 @@ pub(crate) fn sync(
     applied: Res<Applied>,
     mut audio: ResMut<Audio>,
     mut reporter: Reporter,
-    mut sent_volume: Local<Decibels>,
 ) {
     let buses = buses.bypass_change_detection();
-    // The settings' volume rides on the master bus.
-    if std::mem::replace(&mut *sent_volume, applied.volume) != applied.volume {
-        let master = buses.entry(SoundBuses::MASTER);
-        if master.changes.iter().all(|change| matches!(change, Change::Paused(_))) {
-            master.changes.push(Change::Volume { to: master.volume, seconds: 0.0 });
-        }
-    }
+    // The settings have checked it.
+    _ = audio.spatializer().set_volume(decibels(applied.volume));
     for Bus { name, changes, complaints, .. } in &mut buses.0 {
-        let offset_db = if name == SoundBuses::MASTER { decibels(applied.volume) } else { 0.0 };
         for change in changes.drain(..) {
-            if let Some(error) =
-                complaints.first(change.apply(name, offset_db, audio.spatializer()))
-            {
+            if let Some(error) = complaints.first(change.apply(name, audio.spatializer())) {
                 reporter.general(error.within(format!("bus \"{name}\"")));
             }
         }

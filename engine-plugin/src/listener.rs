@@ -80,6 +80,13 @@ impl Poses<'_, '_> {
             .normalize()
     }
 
+    /// The position that propagation gives, for an entity that it has not yet reached.
+    pub fn unpropagated_position(&self, entity: Entity) -> Vec3 {
+        self.lineage(entity)
+            .filter_map(|entity| self.transforms.get(entity).ok())
+            .fold(Vec3::ZERO, |below, (local, ..)| local.transform_point(below))
+    }
+
     pub fn in_world(&self, entity: Entity) -> Option<Isometry3d> {
         let (_, global, _) = self.transforms.get(entity).ok()?;
         finite(Isometry3d::new(global.translation(), self.rotation(entity)))
@@ -194,6 +201,7 @@ pub(crate) fn send_head(
     mut audio: ResMut<Audio>,
     mut reporter: Reporter,
     mut reported: Local<Option<Entity>>,
+    mut last_scale: Local<f32>,
 ) {
     let in_metres = Isometry3d::new(
         head.in_world.translation * applied.meters_per_unit,
@@ -206,7 +214,9 @@ pub(crate) fn send_head(
         [in_metres, layout].map(|pose| Pose::new(pose.translation.into(), pose.rotation));
 
     let spatializer = audio.spatializer();
-    if head.teleported {
+    let rescaled =
+        std::mem::replace(&mut *last_scale, applied.meters_per_unit) != applied.meters_per_unit;
+    if head.teleported || rescaled {
         spatializer.teleport_listener();
     }
     if let Err(error) =

@@ -86,6 +86,8 @@ impl Plugin for InterauralPlugin {
             .add_message::<InstabilityChanged>()
             .add_message::<RendererChanged>()
             .add_observer(describe::note_removal)
+            .add_observer(voice::begin)
+            .add_observer(voice::wake)
             .add_observer(voice::release)
             .configure_sets(PreUpdate, Receive.after(AssetTrackingSystems).run_if(has_assets))
             .configure_sets(

@@ -6,13 +6,13 @@ mod trace;
 mod turns;
 
 use bevy_app::{App, PostUpdate};
-use bevy_ecs::prelude::*;
+use bevy_ecs::{entity_disabling::Disabled, prelude::*};
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::*;
 use interaural::Error;
 
 use self::shapes::Shapes;
-use crate::{InterauralSystems, Occlusion, source::clips};
+use crate::{HeadLocked, InterauralSystems, NonSpatial, Occlusion, PlaneWave, source::clips};
 
 /// The most rays that one source may use.
 const MAX_RAYS: u32 = 64;
@@ -53,7 +53,7 @@ impl Default for Occluder {
 /// Has this source's [`Occlusion`] set from the [`Occluder`]s between it and the listener.
 ///
 /// The rays end on a disc round the source, so that it fades in as it comes round a corner.
-/// Meshes on the source, on the listener or on their ancestors do not block it.
+/// Meshes on the source, on the listener or on their ancestors do not block it. Removing this clears the occlusion.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Component, Default)]
 #[require(Occlusion, RayTurn)]
@@ -123,7 +123,27 @@ impl Default for OcclusionBudget {
 #[derive(Component, Default)]
 struct RayTurn(u64);
 
+/// With no more rays to come, the last ones must not muffle a source for ever.
+fn clear_occlusion(
+    sources: &mut Query<(&mut Occlusion, &mut RayTurn), Allow<Disabled>>,
+    entity: Entity,
+) {
+    if let Ok((mut occlusion, mut turn)) = sources.get_mut(entity)
+        && std::mem::take(&mut turn.0) != 0
+    {
+        occlusion.amount = 0.0;
+    }
+}
+
 pub(crate) fn plugin(app: &mut App) {
+    app.add_observer(|gone: On<Remove, RayOcclusion>, mut sources: Query<_, _>| {
+        clear_occlusion(&mut sources, gone.entity)
+    })
+    .add_observer(
+        |placed: On<Add, (HeadLocked, NonSpatial, PlaneWave)>, mut sources: Query<_, _>| {
+            clear_occlusion(&mut sources, placed.entity)
+        },
+    );
     app.init_resource::<OcclusionBudget>().init_resource::<Shapes>().add_systems(
         PostUpdate,
         (shapes::build, turns::cast_rays)

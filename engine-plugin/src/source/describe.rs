@@ -1,6 +1,11 @@
 //! Gathers a source's components into the settings and the pose that the spatializer takes.
 
-use bevy_ecs::{prelude::*, query::QueryData, system::SystemParam};
+use bevy_ecs::{
+    entity_disabling::Disabled,
+    prelude::*,
+    query::QueryData,
+    system::{SystemChangeTick, SystemParam},
+};
 use bevy_math::{Quat, Vec3};
 use bevy_transform::prelude::*;
 use interaural::{Error, Placement, Pose, Result, SoundSettings, Spatializer};
@@ -44,16 +49,20 @@ options! {
         plane_wave: PlaneWave,
         priority: SoundPriority,
         cutoff: TranslationCutoff,
+        disabled: Disabled,
     }
 }
 
-pub(crate) fn note_changes(mut voices: Query<&mut Voice, AnyOptionChanged>) {
+pub(crate) fn note_changes(mut voices: Query<&mut Voice, (AnyOptionChanged, Allow<Disabled>)>) {
     for mut voice in &mut voices {
         voice.is_stale = true;
     }
 }
 
-pub(crate) fn note_removal(removal: On<Remove, AnyOption>, mut voices: Query<&mut Voice>) {
+pub(crate) fn note_removal(
+    removal: On<Remove, AnyOption>,
+    mut voices: Query<&mut Voice, Allow<Disabled>>,
+) {
     if let Ok(mut voice) = voices.get_mut(removal.entity) {
         voice.is_stale = true;
     }
@@ -71,9 +80,10 @@ pub(super) enum Anchor {
 
 #[derive(SystemParam)]
 pub(crate) struct Describer<'w, 's> {
-    options: Query<'w, 's, Options>,
+    options: Query<'w, 's, Options, Allow<Disabled>>,
     effects: Query<'w, 's, &'static SoundEffects>,
-    transforms: Query<'w, 's, &'static Transform>,
+    transforms: Query<'w, 's, Ref<'static, Transform>>,
+    ticks: SystemChangeTick,
     poses: Poses<'w, 's>,
     applied: Res<'w, Applied>,
 }
@@ -103,7 +113,7 @@ impl Describer<'_, '_> {
         let mut settings = SoundSettings::default()
             .with_volume_db(decibels(source.volume))
             .with_speed(source.speed)
-            .with_paused(source.paused)
+            .with_paused(source.paused || options.disabled.is_some())
             .with_looped(source.mode == SoundMode::Loop)
             .with_placement(placement)
             .with_travel_time(options.travel_time.is_some());
@@ -134,10 +144,17 @@ impl Describer<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn pose(&self, entity: Entity, anchor: Anchor, global: &GlobalTransform) -> Pose {
+    pub(super) fn pose(
+        &self,
+        entity: Entity,
+        anchor: Anchor,
+        global: &Ref<GlobalTransform>,
+    ) -> Pose {
         let (position, rotation) = match anchor {
-            Anchor::Position => (global.translation(), Quat::IDENTITY),
-            Anchor::PositionAndRotation => (global.translation(), self.poses.rotation(entity)),
+            Anchor::Position => (self.position(entity, global), Quat::IDENTITY),
+            Anchor::PositionAndRotation => {
+                (self.position(entity, global), self.poses.rotation(entity))
+            }
             Anchor::Head => self
                 .transforms
                 .get(entity)
@@ -146,6 +163,14 @@ impl Describer<'_, '_> {
             Anchor::Fixed(pose) => return pose,
         };
         Pose::new(position * self.meters_per_unit(), rotation)
+    }
+
+    /// A source that is placed after transforms are propagated must not start at the origin.
+    fn position(&self, entity: Entity, global: &Ref<GlobalTransform>) -> Vec3 {
+        let is_propagated = self.transforms.get(entity).is_ok_and(|own| {
+            global.last_changed().is_newer_than(own.last_changed(), self.ticks.this_run())
+        });
+        if is_propagated { global.translation() } else { self.poses.unpropagated_position(entity) }
     }
 }
 

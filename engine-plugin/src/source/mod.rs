@@ -46,7 +46,7 @@ pub enum SoundMode {
 /// A sound that comes from its entity's place, starting as soon as it has loaded.
 ///
 /// The public fields can change while it plays. Inserting a new `SoundSource` replaces the sound,
-/// and removing it or despawning the entity stops it; none of these clicks.
+/// and removing it or despawning the entity stops it; none of these clicks. It is paused while its entity is `Disabled`.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
@@ -228,7 +228,7 @@ impl SoundSource {
         self.fade_out(0.0);
     }
 
-    /// Fades it to silence and then finishes it.
+    /// Fades it to silence and then finishes it. A pause holds the fade.
     pub fn fade_out(&mut self, seconds: f64) {
         self.requests.stop_fade_seconds = Some(seconds);
     }

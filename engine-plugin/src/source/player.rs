@@ -1,6 +1,6 @@
 //! Starts, steers and stops the spatializer's sound for each source.
 
-use bevy_ecs::{prelude::*, system::SystemParam};
+use bevy_ecs::{entity_disabling::Disabled, prelude::*, system::SystemParam};
 use bevy_transform::prelude::*;
 use interaural::{Error, Result, SoundId, Spatializer, Start};
 
@@ -29,12 +29,19 @@ pub(crate) struct Player<'w, 's> {
 struct Subject<'a> {
     entity: Entity,
     source: &'a SoundSource,
-    global: &'a GlobalTransform,
+    global: &'a Ref<'a, GlobalTransform>,
     voice: &'a mut Voice,
 }
 
 pub(crate) fn sync(
-    mut sources: Query<(Entity, &mut SoundSource, &mut Voice, &mut Routine, Ref<GlobalTransform>)>,
+    mut sources: Query<(
+        Entity,
+        &mut SoundSource,
+        &mut Voice,
+        &mut Routine,
+        Ref<GlobalTransform>,
+        Has<Disabled>,
+    )>,
     mut player: Player,
     mut audio: ResMut<Audio>,
     mut last_scale: Local<f32>,
@@ -46,7 +53,7 @@ pub(crate) fn sync(
     // Read once, so that delays given in one frame keep their spacing to the sample.
     let now = spatializer.audio_seconds();
 
-    for (entity, mut source, voice, mut routine, global) in &mut sources {
+    for (entity, mut source, voice, mut routine, global, is_disabled) in &mut sources {
         let changed = source.is_changed();
         let is_routine = !(changed || voice.is_changed() || rescaled || any_reloaded);
         if is_routine && routine.run(&global, scale, spatializer) {
@@ -57,7 +64,7 @@ pub(crate) fn sync(
             changed.then(|| std::mem::take(&mut source.bypass_change_detection().requests));
         let stale = std::mem::take(&mut voice.is_stale) || changed || rescaled;
         let teleported = std::mem::take(&mut voice.teleported) || rescaled;
-        let held_back = std::mem::take(&mut voice.held_back);
+        let held_back = std::mem::take(&mut voice.held_back) || is_disabled;
         let subject = &mut Subject { entity, source: &source, global: &global, voice };
         if any_reloaded {
             player.reload(subject);
@@ -70,7 +77,7 @@ pub(crate) fn sync(
                 if stale {
                     player.update_settings(subject, id, spatializer);
                 }
-                if stale || teleported || global.is_changed() {
+                if !is_disabled && (stale || teleported || global.is_changed()) {
                     let pose = player.describer.pose(entity, subject.voice.anchor, &global);
                     let sent = if teleported {
                         spatializer.teleport(id, pose)

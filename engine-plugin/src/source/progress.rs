@@ -1,6 +1,6 @@
 //! What a game hears back about a sound.
 
-use bevy_ecs::prelude::*;
+use bevy_ecs::{entity_disabling::Disabled, prelude::*};
 use bevy_reflect::prelude::*;
 
 use super::{
@@ -83,7 +83,7 @@ impl SoundProgress {
 
 pub(crate) fn report(
     mut voices: ResMut<Voices>,
-    mut sources: Query<&mut Voice>,
+    mut sources: Query<&mut Voice, Allow<Disabled>>,
     mut followed: Query<(Entity, Option<&SoundSource>, Option<&SoundBus>, &mut SoundProgress)>,
     buses: Res<SoundBuses>,
     mut audio: ResMut<Audio>,
@@ -135,6 +135,8 @@ pub(super) fn finish(
     commands: &mut Commands,
 ) {
     (voice.state, voice.kept) = (State::Finished, Kept::Nothing);
+    // The entity's next sound may fail in the same way, and must say so.
+    voice.complaints = Default::default();
     commands.queue(move |world: &mut World| {
         if world.get_entity(entity).is_err() {
             return;

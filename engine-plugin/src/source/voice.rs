@@ -1,6 +1,6 @@
 //! What the plugin remembers of each source between frames.
 
-use bevy_ecs::prelude::*;
+use bevy_ecs::{entity_disabling::Disabled, prelude::*};
 use bevy_platform::collections::HashMap;
 use bevy_transform::prelude::*;
 use interaural::{Pose, SoundId, Spatializer};
@@ -124,10 +124,30 @@ impl Voices {
 
 pub(crate) fn release(
     removal: On<Remove, (SoundSource, Voice)>,
-    mut sources: Query<&mut Voice>,
+    mut sources: Query<&mut Voice, Allow<Disabled>>,
     mut voices: ResMut<Voices>,
 ) {
     if let Ok(mut voice) = sources.get_mut(removal.entity) {
         voices.abandon(&mut voice);
+    }
+}
+
+/// The clone of a source that has begun is a new sound too.
+pub(crate) fn begin(
+    insertion: On<Insert, SoundSource>,
+    mut sources: Query<&mut SoundSource, Allow<Disabled>>,
+) {
+    if let Ok(mut source) = sources.get_mut(insertion.entity) {
+        source.requests.begin = true;
+    }
+}
+
+/// Bevy never propagates a move that was made while the entity was disabled.
+pub(crate) fn wake(
+    removal: On<Remove, Disabled>,
+    mut sources: Query<&mut Transform, (With<Voice>, Allow<Disabled>)>,
+) {
+    if let Ok(mut transform) = sources.get_mut(removal.entity) {
+        transform.set_changed();
     }
 }

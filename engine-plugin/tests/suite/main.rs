@@ -7,6 +7,7 @@ mod control;
 #[cfg(target_os = "linux")]
 mod devices;
 mod game;
+mod lifecycle;
 mod listener;
 mod loudspeakers;
 mod mixing;

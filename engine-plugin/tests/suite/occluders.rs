@@ -142,3 +142,15 @@ fn bad_occluders_are_named_once() {
     game.record(0.03);
     game.assert_one_error(&["Door", "Mesh3d"]);
 }
+
+#[test]
+fn a_source_that_casts_no_more_rays_is_no_longer_muffled() {
+    let mut game = Game::new();
+    wall(&mut game, -2.0, 0.1);
+    let [freed, locked] =
+        [(); 2].map(|()| game.noise((at(0.0, 0.0, -4.0), RayOcclusion::default())));
+    assert_eq!(occlusion(&mut game, freed).amount, 1.0);
+    game.entity_mut(freed).remove::<RayOcclusion>();
+    game.put(locked, HeadLocked);
+    assert_eq!([freed, locked].map(|source| occlusion(&mut game, source).amount), [0.0; 2]);
+}
