@@ -53,7 +53,8 @@ impl Default for Occluder {
 /// Has this source's [`Occlusion`] set from the [`Occluder`]s between it and the listener.
 ///
 /// The rays end on a disc round the source, so that it fades in as it comes round a corner.
-/// Meshes on the source, on the listener or on their ancestors do not block it. Removing this clears the occlusion.
+/// Meshes on the source, on the listener, or on their ancestors or descendants do not block it.
+/// Removing this clears the occlusion.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Component, Default)]
 #[require(Occlusion, RayTurn)]

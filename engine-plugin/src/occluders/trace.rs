@@ -52,7 +52,7 @@ pub(super) struct Fan {
 
 impl Fan {
     /// The share of the rays that are blocked, and the mean transmission along those.
-    pub fn trace(&self, obstacles: &[Obstacle], ignored: &[Entity]) -> Occlusion {
+    pub fn trace(&self, obstacles: &[Obstacle], is_ignored: impl Fn(Entity) -> bool) -> Occlusion {
         let Self { head, source, radius, rays } = *self;
         let Some(towards) = (source - head).try_normalize() else { return Occlusion::default() };
         let (across, up) = towards.any_orthonormal_pair();
@@ -60,7 +60,7 @@ impl Fan {
         let middle = Segment::new(head, source);
         let near: Vec<_> = obstacles
             .iter()
-            .filter(|it| it.bounds.grown(radius).touches(&middle) && !ignored.contains(&it.entity))
+            .filter(|it| it.bounds.grown(radius).touches(&middle) && !is_ignored(it.entity))
             .collect();
 
         let (mut blocked, mut counted, mut transmission) = (0.0, 0.0, Vec3::ZERO);

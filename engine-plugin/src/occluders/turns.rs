@@ -109,8 +109,8 @@ pub(super) fn cast_rays(
 
     let obstacles = scenery.obstacles(&mut reporter);
     let least_radius = LEAST_RADIUS_METRES / applied.meters_per_unit;
-    let mut ignored: Vec<_> = head.entity.into_iter().flat_map(|it| poses.lineage(it)).collect();
-    let carrying_head = ignored.len();
+    let mut carriers: Vec<_> = head.entity.into_iter().flat_map(|it| poses.lineage(it)).collect();
+    let carrying_head = carriers.len();
     let mut spent = 0;
     for (_, entity) in queue {
         let Ok(mut it) = sources.get_mut(entity) else { continue };
@@ -131,8 +131,13 @@ pub(super) fn cast_rays(
             radius: radius.unwrap_or(it.size.map_or(0.0, |size| size.0).max(least_radius)),
             rays,
         };
-        ignored.truncate(carrying_head);
-        ignored.extend(poses.lineage(entity));
-        it.occlusion.set_if_neq(fan.trace(&obstacles, &ignored));
+        carriers.truncate(carrying_head);
+        carriers.extend(poses.lineage(entity));
+        // A loaded model has its meshes on descendants.
+        let is_own_body = |mesh| {
+            carriers.contains(&mesh)
+                || poses.lineage(mesh).any(|above| above == entity || Some(above) == head.entity)
+        };
+        it.occlusion.set_if_neq(fan.trace(&obstacles, is_own_body));
     }
 }

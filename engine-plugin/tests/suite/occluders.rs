@@ -64,6 +64,20 @@ fn neither_its_own_body_nor_the_floor_it_lies_on_blocks_a_source() {
 }
 
 #[test]
+fn a_model_below_a_source_or_the_listener_blocks_only_other_paths() {
+    let mut game = Game::new();
+    let [radio, behind] =
+        [-4.0, -8.0].map(|z| game.noise((at(0.0, 0.0, z), RayOcclusion::default())));
+    let (shell, listener) = (game.add(Mesh::from(Cuboid::default())), game.listener);
+    for owner in [radio, listener] {
+        let model = game.spawn((Transform::default(), ChildOf(owner))).id();
+        game.spawn((Mesh3d(shell.clone()), Occluder::new([0.5; 3]), ChildOf(model)));
+    }
+    assert_eq!(occlusion(&mut game, radio).amount, 0.0);
+    assert_eq!(occlusion(&mut game, behind), Occlusion::new(1.0).with_transmission([0.5; 3]));
+}
+
+#[test]
 fn a_changed_mesh_is_read_again() {
     let mut game = Game::new();
     let entity = wall(&mut game, -2.0, 0.1);
