@@ -109,8 +109,7 @@ pub(super) fn cast_rays(
 
     let obstacles = scenery.obstacles(&mut reporter);
     let least_radius = LEAST_RADIUS_METRES / applied.meters_per_unit;
-    let mut carriers: Vec<_> = head.entity.into_iter().flat_map(|it| poses.lineage(it)).collect();
-    let carrying_head = carriers.len();
+    let is_within = |inner, outer| poses.lineage(inner).any(|above| above == outer);
     let mut spent = 0;
     for (_, entity) in queue {
         let Ok(mut it) = sources.get_mut(entity) else { continue };
@@ -131,12 +130,10 @@ pub(super) fn cast_rays(
             radius: radius.unwrap_or(it.size.map_or(0.0, |size| size.0).max(least_radius)),
             rays,
         };
-        carriers.truncate(carrying_head);
-        carriers.extend(poses.lineage(entity));
-        // A loaded model has its meshes on descendants.
+        // A body may carry its owner, or hang below it as a loaded model's meshes do.
         let is_own_body = |mesh| {
-            carriers.contains(&mesh)
-                || poses.lineage(mesh).any(|above| above == entity || Some(above) == head.entity)
+            let mut owners = head.entity.into_iter().chain([entity]);
+            owners.any(|owner| is_within(owner, mesh) || is_within(mesh, owner))
         };
         it.occlusion.set_if_neq(fan.trace(&obstacles, is_own_body));
     }
