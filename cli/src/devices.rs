@@ -121,6 +121,13 @@ fn test(layout: &Layout, settings: DeviceSettings, seconds: f32) -> Result<()> {
         let tone = (0..).map(|frame| (TAU * SUBWOOFER_HERTZ * frame as f32 / RATE as f32).sin());
         play(&mut engine, start, burst(seconds, tone)?, Vec3::NEG_Z)?;
     }
+    let latency = engine.spatializer().device_latency().unwrap_or_default();
+    let priority = if engine.has_priority() { "raised" } else { "ordinary" };
+    eprintln!(
+        "latency {:.0} ms, {} underruns, {priority} priority",
+        1e3 * latency.as_secs_f64(),
+        engine.underruns()
+    );
     Ok(())
 }
 

@@ -12,6 +12,7 @@ use bevy::{
     prelude::*,
     render::pipelined_rendering::PipelinedRenderingPlugin,
 };
+use bevy_interaural::with_audio_extensions;
 use bevy_mod_openxr::{
     add_xr_plugins, features::handtracking::HandTrackingPlugin, init::OxrInitPlugin,
 };
@@ -62,7 +63,8 @@ pub fn add_engine(app: &mut App, options: &Options) {
         app.add_plugins(plugins.set(window));
         return;
     }
-    let without_hand_tracking = OxrInitPlugin { exts: default(), ..default() };
+    let without_hand_tracking =
+        OxrInitPlugin { exts: with_audio_extensions(default()), ..default() };
     app.add_plugins(
         add_xr_plugins(plugins)
             .set(window)

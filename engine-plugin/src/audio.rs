@@ -58,6 +58,13 @@ impl Audio {
         }
     }
 
+    pub fn set_suspended(&mut self, suspended: bool) {
+        match self.backend() {
+            Backend::RealTime(engine) => engine.set_suspended(suspended),
+            Backend::Offline(offline) => offline.set_suspended(suspended),
+        }
+    }
+
     pub fn configure(&mut self, config: Config) -> Result<()> {
         match self.backend() {
             Backend::RealTime(engine) => engine.configure(config),

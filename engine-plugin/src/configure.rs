@@ -2,7 +2,7 @@
 
 use bevy_asset::prelude::*;
 use bevy_ecs::{prelude::*, system::SystemParam};
-use bevy_math::Isometry3d;
+use bevy_math::{Isometry3d, Vec3};
 use interaural::{Config, DeviceSettings, Error, Hrtf, Output, Renderer, Result};
 
 use crate::{
@@ -18,6 +18,9 @@ pub(crate) struct Applied {
     pub meters_per_unit: f32,
     pub volume: Decibels,
     pub layout_pose: Option<Isometry3d>,
+    pub ear_offset: Vec3,
+    /// Whether one of the settings that place the head has changed in this frame, which is no motion.
+    pub head_was_moved: bool,
     /// Whether the head or the layout that is wanted has yet to load.
     pub is_loading: bool,
     /// The last that was asked for, whether or not it was accepted.
@@ -33,6 +36,8 @@ impl Default for Applied {
             meters_per_unit: 1.0,
             volume: Decibels::IDENTITY,
             layout_pose: None,
+            ear_offset: InterauralSettings::default().ear_offset,
+            head_was_moved: false,
             is_loading: false,
             design: None,
             faults: Vec::new(),
@@ -40,6 +45,10 @@ impl Default for Applied {
         }
     }
 }
+
+/// The id of the headset's own sound device, if its runtime names one.
+#[derive(Resource, Default, PartialEq)]
+pub(crate) struct HeadsetDevice(pub Option<String>);
 
 /// A [`Config`] that can be compared.
 #[derive(Clone, PartialEq)]
@@ -67,6 +76,7 @@ impl Design {
 pub(crate) struct Wanted<'w> {
     settings: Res<'w, InterauralSettings>,
     driver: Res<'w, Driver>,
+    headset_device: Res<'w, HeadsetDevice>,
     server: Res<'w, AssetServer>,
     heads: Res<'w, Assets<HrtfAsset>>,
     layouts: Res<'w, Assets<LayoutAsset>>,
@@ -114,9 +124,12 @@ impl Wanted<'_> {
         })
     }
 
-    fn device(&self) -> DeviceSettings {
+    pub fn device(&self) -> DeviceSettings {
         let mut device = DeviceSettings::default().with_enabled(*self.driver == Driver::Device);
-        device.device = self.settings.device.clone();
+        let is_for_headset = self.settings.follow_headset
+            && !matches!(self.settings.output, SoundOutput::Loudspeakers(_));
+        let headsets = self.headset_device.0.as_ref().filter(|_| is_for_headset);
+        device.device = self.settings.device.as_ref().or(headsets).cloned();
         device.host = self.settings.host.clone();
         device.buffer_frames = self.settings.buffer_frames;
         device
@@ -180,7 +193,7 @@ pub(crate) fn apply(
     }
 
     let settings = &wanted.settings;
-    if settings.is_changed()
+    if (settings.is_changed() || wanted.headset_device.is_changed())
         && let Some(engine) = audio.engine()
     {
         engine.set_device(wanted.device());
@@ -190,6 +203,8 @@ pub(crate) fn apply(
         settings.checked_voices().map(|voices| spatializer.set_voice_budget(Some(voices))),
         settings.checked_meters_per_unit().map(drop),
         settings.checked_layout_pose().map(drop),
+        settings.checked_ear_offset().map(drop),
+        spatializer.set_extra_latency(settings.extra_latency),
         settings.checked_volume().map(|volume| applied.volume = volume),
     ];
     faults.extend(results.into_iter().filter_map(Result::err));
@@ -203,8 +218,12 @@ pub(crate) fn apply(
 
 /// The settings that finding the head and casting rays depend on.
 pub(crate) fn apply_geometry(settings: Res<InterauralSettings>, mut applied: ResMut<Applied>) {
+    let before = (applied.meters_per_unit, applied.layout_pose, applied.ear_offset);
     applied.meters_per_unit = settings.checked_meters_per_unit().unwrap_or(applied.meters_per_unit);
     applied.layout_pose = settings.checked_layout_pose().unwrap_or(applied.layout_pose);
+    applied.ear_offset = settings.checked_ear_offset().unwrap_or(applied.ear_offset);
+    applied.head_was_moved =
+        before != (applied.meters_per_unit, applied.layout_pose, applied.ear_offset);
 }
 
 fn log_warnings(design: &Design, last: Option<&Design>) {

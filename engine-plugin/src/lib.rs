@@ -38,7 +38,7 @@
 //!
 //! | Feature | Adds |
 //! | --- | --- |
-//! | `openxr` | The listener follows the headset that bevy_mod_openxr reports |
+//! | `openxr` | The listener follows the headset that bevy_mod_openxr reports, and `with_audio_extensions` |
 //! | `occluders` | `Occluder` and `RayOcclusion`, which cast rays against meshes |
 //! | `gizmos` | `InterauralGizmosPlugin`, which draws sources, rooms and loudspeakers |
 
@@ -65,12 +65,15 @@ mod room;
 mod settings;
 mod source;
 mod status;
+mod suspension;
 #[cfg(feature = "openxr")]
 mod xr;
 
 pub use bevy_kira_audio::AudioSource;
 pub use interaural::{self, kira, output_devices};
 
+#[cfg(feature = "openxr")]
+pub use self::xr::with_audio_extensions;
 pub use self::{assets::BedLoaderSettings, prelude::*, status::LoudspeakerStatus};
 
 /// What a game needs. No name here is also in Bevy's prelude.

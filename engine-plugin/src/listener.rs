@@ -1,14 +1,14 @@
 //! Finds the head that hears, in the world and in the player's real room.
 
 use bevy_ecs::{prelude::*, system::SystemParam};
-use bevy_math::{Isometry3d, Quat, Vec3};
+use bevy_math::{BVec3, Isometry3d, Quat, Vec3};
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::*;
 use interaural::{Error, Pose};
 
 use crate::{InterauralSettings, Teleported, audio::Audio, configure::Applied, report::Reporter};
 
-/// The head that hears: facing −z, with +y up and the ears along x.
+/// The head that hears: between the ears, facing −z, with +y up and the ears along x.
 ///
 /// With the `openxr` feature the headset takes over for as long as a session runs. With several
 /// listeners, the first stays in use and the others are reported. With none, the head stays where
@@ -32,13 +32,15 @@ pub struct TrackingSpace;
 /// What an OpenXR session knows about the head.
 #[derive(Resource, Default)]
 pub(crate) struct Headset {
-    /// Set once the session has given a valid pose.
+    /// Set while the session runs, once it has given a valid pose. It lies between the eyes.
     pub entity: Option<Entity>,
     pub tracked: bool,
     /// The pose leapt in this frame, through recentring or the return of tracking.
     pub jumped: bool,
     /// The tracking space as it was before any recentring, in today's.
     pub real_room: Isometry3d,
+    /// The player has had it on, and has taken it off.
+    pub is_off: bool,
 }
 
 /// This frame's head.
@@ -49,6 +51,8 @@ pub(crate) struct Head {
     pub in_world: Isometry3d,
     /// From the centre of the loudspeaker layout, in metres.
     pub in_layout: Isometry3d,
+    /// Where the poses of a headset's own thread belong, while a headset is the head.
+    pub headset_space: Option<interaural::TrackingSpace>,
     pub teleported: bool,
     pub tracked: bool,
 }
@@ -88,16 +92,42 @@ impl Poses<'_, '_> {
     }
 
     pub fn in_world(&self, entity: Entity) -> Option<Isometry3d> {
-        let (_, global, _) = self.transforms.get(entity).ok()?;
-        finite(Isometry3d::new(global.translation(), self.rotation(entity)))
+        self.point_in_world(entity, Vec3::ZERO)
     }
 
-    fn within(&self, entity: Entity, space: Entity) -> Option<Isometry3d> {
-        let [(_, global, _), (_, space_global, _)] =
-            self.transforms.get_many([entity, space]).ok()?;
-        let position = space_global.affine().inverse().transform_point3(global.translation());
-        finite(Isometry3d::new(position, self.rotation(space).inverse() * self.rotation(entity)))
+    /// The pose of a point on an entity's own axes.
+    fn point_in_world(&self, entity: Entity, point: Vec3) -> Option<Isometry3d> {
+        let (_, global, _) = self.transforms.get(entity).ok()?;
+        let position =
+            if point == Vec3::ZERO { global.translation() } else { global.transform_point(point) };
+        finite(Isometry3d::new(position, self.rotation(entity)))
     }
+
+    /// Takes a pose in the world into another entity's space.
+    fn within(&self, pose: Isometry3d, space: Entity) -> Option<Isometry3d> {
+        let (_, global, _) = self.transforms.get(space).ok()?;
+        let position = global.affine().inverse().transform_point3a(pose.translation);
+        finite(Isometry3d::new(position, self.rotation(space).inverse() * pose.rotation))
+    }
+
+    /// An entity's pose and scale in metres.
+    fn tracking_space(
+        &self,
+        entity: Entity,
+        meters_per_unit: f32,
+    ) -> Option<interaural::TrackingSpace> {
+        let (_, global, _) = self.transforms.get(entity).ok()?;
+        let pose = self.in_world(entity)?;
+        let mut space = interaural::TrackingSpace::new(core_pose(pose, meters_per_unit));
+        let stretch =
+            |axis: Vec3| global.affine().transform_vector3(axis).dot(pose.rotation * axis);
+        space.scale = Vec3::from_array(Vec3::AXES.map(stretch)) * meters_per_unit;
+        Some(space)
+    }
+}
+
+fn core_pose(pose: Isometry3d, meters_per_unit: f32) -> Pose {
+    Pose::new(Vec3::from(pose.translation) * meters_per_unit, pose.rotation)
 }
 
 fn finite(pose: Isometry3d) -> Option<Isometry3d> {
@@ -152,12 +182,13 @@ pub(crate) fn locate_head(
 ) {
     let listener = memory.choose(&listeners, &mut reporter);
     let worn = headset.entity.filter(|_| settings.follow_headset);
-    (head.teleported, head.tracked) = (false, false);
+    (head.teleported, head.tracked, head.headset_space) = (false, false, None);
     let Some(entity) = worn.or(listener) else {
         head.entity = None;
         return;
     };
-    let Some(in_world) = poses.in_world(entity) else {
+    let ears = if worn.is_some() { applied.ear_offset } else { Vec3::ZERO };
+    let Some(in_world) = poses.point_in_world(entity, ears) else {
         if memory.reported_pose.replace(entity) != Some(entity) {
             reporter.about(
                 entity,
@@ -178,7 +209,7 @@ pub(crate) fn locate_head(
         .skip(1)
         .find(|&above| marks.get(above).is_ok_and(|(is_space, _)| is_space));
     head.tracked = if worn.is_some() { headset.tracked } else { space.is_some() };
-    head.in_layout = space.and_then(|space| poses.within(entity, space)).map_or(
+    head.in_layout = space.and_then(|space| poses.within(in_world, space)).map_or(
         Isometry3d::IDENTITY,
         |in_space| {
             let in_room = match worn {
@@ -192,6 +223,16 @@ pub(crate) fn locate_head(
             applied.layout_pose.unwrap_or(at_ear_height).inverse_mul(in_room)
         },
     );
+    let headset_space =
+        worn.and(space).and_then(|it| poses.tracking_space(it, applied.meters_per_unit));
+    head.headset_space = headset_space.map(|mut space| {
+        space.layout = core_pose(headset.real_room * applied.layout_pose.unwrap_or_default(), 1.0);
+        space.layout_follows_head = match settings.follow_head_position {
+            true => BVec3::new(false, applied.layout_pose.is_none(), false),
+            false => BVec3::TRUE,
+        };
+        space
+    });
 }
 
 pub(crate) fn send_head(
@@ -201,7 +242,6 @@ pub(crate) fn send_head(
     mut audio: ResMut<Audio>,
     mut reporter: Reporter,
     mut reported: Local<Option<Entity>>,
-    mut last_scale: Local<f32>,
 ) {
     let in_metres = Isometry3d::new(
         head.in_world.translation * applied.meters_per_unit,
@@ -210,17 +250,16 @@ pub(crate) fn send_head(
     let offset =
         if settings.follow_head_position { head.in_layout.translation.into() } else { Vec3::ZERO };
     let layout = in_metres * Isometry3d::new(offset, head.in_layout.rotation).inverse();
-    let [in_metres, layout] =
-        [in_metres, layout].map(|pose| Pose::new(pose.translation.into(), pose.rotation));
 
     let spatializer = audio.spatializer();
-    let rescaled =
-        std::mem::replace(&mut *last_scale, applied.meters_per_unit) != applied.meters_per_unit;
-    if head.teleported || rescaled {
+    if head.teleported || applied.head_was_moved {
         spatializer.teleport_listener();
     }
-    if let Err(error) =
-        spatializer.set_listener(in_metres).and_then(|()| spatializer.set_layout_pose(Some(layout)))
+    let sent = spatializer
+        .set_listener(core_pose(in_metres, 1.0))
+        .and_then(|()| spatializer.set_layout_pose(Some(core_pose(layout, 1.0))))
+        .and_then(|()| spatializer.set_tracking_space(head.headset_space));
+    if let Err(error) = sent
         && let Some(entity) = head.entity
         && reported.replace(entity) != Some(entity)
     {

@@ -4,6 +4,7 @@ use bevy_app::{App, Plugin, PostUpdate, PreUpdate};
 use bevy_asset::{AssetEventSystems, AssetServer, AssetTrackingSystems};
 use bevy_ecs::prelude::*;
 use bevy_transform::TransformSystems;
+use bevy_window::AppLifecycle;
 
 use crate::{
     assets,
@@ -12,7 +13,7 @@ use crate::{
     prelude::*,
     room,
     source::{clips, describe, placement, player, progress, voice},
-    status,
+    status, suspension,
 };
 
 /// Plays every [`SoundSource`] round the [`Listener`].
@@ -77,10 +78,12 @@ impl Plugin for InterauralPlugin {
             .init_resource::<InterauralStatus>()
             .init_resource::<SoundBuses>()
             .init_resource::<configure::Applied>()
+            .init_resource::<configure::HeadsetDevice>()
             .init_resource::<clips::Clips>()
             .init_resource::<listener::Head>()
             .init_resource::<listener::Headset>()
             .init_resource::<voice::Voices>()
+            .add_message::<AppLifecycle>()
             .add_message::<InterauralError>()
             .add_message::<DeviceChanged>()
             .add_message::<InstabilityChanged>()
@@ -109,7 +112,12 @@ impl Plugin for InterauralPlugin {
             )
             .add_systems(
                 PostUpdate,
-                (configure::apply_geometry, listener::locate_head, clips::maintain)
+                (
+                    configure::apply_geometry,
+                    listener::locate_head,
+                    suspension::follow,
+                    clips::maintain,
+                )
                     .chain()
                     .in_set(Prepare),
             )

@@ -1,5 +1,7 @@
 //! The settings that apply to all sound.
 
+use std::time::Duration;
+
 use bevy_asset::Handle;
 use bevy_ecs::prelude::*;
 use bevy_math::{Isometry3d, Vec3};
@@ -61,7 +63,8 @@ pub struct InterauralSettings {
     pub voices: usize,
     /// Whether [`SoundRoom`](crate::SoundRoom)s are heard. On by default.
     pub rooms: bool,
-    /// A name from [`output_devices`](crate::output_devices). With none, the system's default is followed.
+    /// A name from [`output_devices`](crate::output_devices). With none, it is the headset's own
+    /// where OpenXR names one, and otherwise the system's default is followed.
     pub device: Option<String>,
     /// The audio system to use, such as `"alsa"`. With none, the platform's best.
     pub host: Option<String>,
@@ -74,6 +77,16 @@ pub struct InterauralSettings {
     pub follow_head_position: bool,
     /// Whether an OpenXR headset takes over from the [`Listener`](crate::Listener). On by default.
     pub follow_headset: bool,
+    /// From the point between a headset's eyes to the point between the ears, in metres on the head's axes.
+    /// The default is 9 cm back: `Vec3::new(0.0, 0.0, 0.09)`. A [`Listener`](crate::Listener) takes no offset.
+    pub ear_offset: Vec3,
+    /// Latency that the sound device does not report, such as a wireless link's. A tracked head is predicted
+    /// across it too. The default is none.
+    pub extra_latency: Duration,
+    /// Whether all sound pauses while the app is suspended, as on Android. On by default.
+    pub pause_when_suspended: bool,
+    /// Whether all sound pauses when the player takes the headset off. On by default.
+    pub pause_when_headset_is_off: bool,
 }
 
 impl Default for InterauralSettings {
@@ -94,6 +107,10 @@ impl Default for InterauralSettings {
             layout_pose: None,
             follow_head_position: true,
             follow_headset: true,
+            ear_offset: Vec3::new(0.0, 0.0, 0.09),
+            extra_latency: Duration::ZERO,
+            pause_when_suspended: true,
+            pause_when_headset_is_off: true,
         }
     }
 }
@@ -147,6 +164,15 @@ impl InterauralSettings {
         match self.voices {
             0 => Err(Error::new("voices", "is 0, but must be at least 1")),
             voices => Ok(voices),
+        }
+    }
+
+    pub(crate) fn checked_ear_offset(&self) -> Result<Vec3> {
+        match self.ear_offset {
+            offset if offset.length() <= 1.0 => Ok(offset),
+            other => {
+                Err(Error::new("ear_offset", format!("is {other}, but must be at most 1 m long")))
+            }
         }
     }
 

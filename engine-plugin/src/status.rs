@@ -1,5 +1,7 @@
 //! What the audio side is doing, and the messages that say when it changes.
 
+use std::time::Duration;
+
 use bevy_ecs::prelude::*;
 use bevy_math::{Isometry3d, Vec3};
 use bevy_time::{Real, Time};
@@ -56,6 +58,9 @@ pub struct InterauralStatus {
     audio_seconds: f64,
     stats: Stats,
     underruns: u64,
+    device_latency: Option<Duration>,
+    has_priority: bool,
+    is_suspended: bool,
     layout: Option<Layout>,
     loudspeakers: Vec<LoudspeakerStatus>,
     near_instability: bool,
@@ -82,6 +87,21 @@ impl InterauralStatus {
     /// How the sound device was opened: its channels, buffer and so on.
     pub fn device_status(&self) -> Option<&DeviceStatus> {
         self.device.as_ref()
+    }
+
+    /// How long sound takes from being rendered to leaving the device, as the device reports it.
+    pub fn device_latency(&self) -> Option<Duration> {
+        self.device_latency.filter(|_| self.device.is_some())
+    }
+
+    /// Whether the system has granted the audio thread a raised priority; on Android, the low-latency mode.
+    pub fn has_priority(&self) -> bool {
+        self.has_priority
+    }
+
+    /// Whether all sound is paused because the app is suspended or the headset is off.
+    pub fn is_suspended(&self) -> bool {
+        self.is_suspended
     }
 
     /// Output frames a second.
@@ -130,7 +150,8 @@ impl InterauralStatus {
         self.near_instability
     }
 
-    /// The world pose of the head that hears: the headset's, or else the [`Listener`](crate::Listener)'s.
+    /// The world pose of the head that hears: the point between the ears of the headset's wearer,
+    /// or else the [`Listener`](crate::Listener)'s.
     pub fn head(&self) -> Isometry3d {
         self.head
     }
@@ -164,6 +185,7 @@ pub(crate) fn receive(
             device_changes.write(DeviceChanged(event));
         }
         (status.device, status.underruns) = (engine.status(), engine.underruns());
+        status.has_priority = engine.has_priority();
     }
     let spatializer = audio.spatializer();
     while let Some(event) = spatializer.next_event() {
@@ -189,6 +211,7 @@ pub(crate) fn receive(
     status.sample_rate = spatializer.sample_rate();
     status.audio_seconds = spatializer.audio_seconds();
     status.stats = spatializer.stats();
+    status.device_latency = spatializer.device_latency();
 }
 
 /// The parts of the status that follow from this frame's head.
@@ -203,6 +226,7 @@ pub(crate) fn locate(
 ) {
     let (status, spatializer) = (&mut *status, audio.spatializer());
     (status.head, status.head_is_tracked) = (head.in_world, head.tracked);
+    status.is_suspended = spatializer.is_suspended();
     status.is_switching = applied.is_loading || spatializer.is_configuring();
     // A design may have arrived since `receive`, and must not be seen to end before it is named.
     status.note_design(spatializer);

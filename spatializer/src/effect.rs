@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use kira::{Frame, effect::Effect, info::Info};
 use rtrb::{Consumer, Producer, RingBuffer};
@@ -10,6 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use crate::dsp::{BLOCK, Row};
 use crate::mixer::{MAX_CHANNELS, Mixer};
 use crate::spatializer::workshop::Workshop;
+use crate::timing::Timing;
 
 /// The load is averaged over about this long.
 const LOAD_SECONDS: f32 = 0.25;
@@ -52,6 +53,10 @@ impl Effect for SpatialEffect {
         (self.plain, self.played) = ([Row::SILENT; 2], BLOCK);
     }
 
+    fn on_start_processing(&mut self) {
+        self.mixer.start_buffer(BLOCK - self.played);
+    }
+
     fn process(&mut self, mut frames: &mut [Frame], _seconds_per_frame: f64, info: &Info) {
         while !frames.is_empty() {
             if self.played == BLOCK {
@@ -90,27 +95,36 @@ impl Effect for SpatialEffect {
 ///
 /// With a reader, all of the effect's output goes to it, and kira's frames leave the effect silent.
 #[derive(Debug)]
-pub struct FeedReader(Consumer<f32>);
+pub struct FeedReader {
+    feeds: Consumer<f32>,
+    timing: Arc<Timing>,
+}
 
 impl FeedReader {
     /// The most frames that kira may process between two calls of [`Self::add_to`].
     pub const MAX_FRAMES: usize = 1024;
 
-    pub(crate) fn new() -> (Producer<f32>, Self) {
-        let (producer, consumer) = RingBuffer::new((MAX_CHANNELS + 2) * Self::MAX_FRAMES);
-        (producer, Self(consumer))
+    pub(crate) fn new(timing: Arc<Timing>) -> (Producer<f32>, Self) {
+        let (producer, feeds) = RingBuffer::new((MAX_CHANNELS + 2) * Self::MAX_FRAMES);
+        (producer, Self { feeds, timing })
+    }
+
+    /// Says how long it is from now until the next frame leaves the device, so that the head is predicted to that
+    /// moment. Call it once for each of the device's buffers, before kira's `on_start_processing`.
+    pub fn report_latency(&mut self, latency: Duration) {
+        self.timing.reported_latency.set(latency.as_secs_f64());
     }
 
     /// Adds the frames that kira has just processed to `interleaved`, whose frames have `channels` samples.
     /// Call it on the same thread.
     pub fn add_to(&mut self, mut interleaved: &mut [f32], channels: usize) {
         let mut row = Row::SILENT;
-        while let (Ok(rows), Ok(frames)) = (self.0.pop(), self.0.pop()) {
+        while let (Ok(rows), Ok(frames)) = (self.feeds.pop(), self.feeds.pop()) {
             let row = &mut row[..(frames as usize).min(BLOCK)];
             let (now, later) =
                 interleaved.split_at_mut(interleaved.len().min(row.len() * channels));
             for channel in 0..rows as usize {
-                if self.0.pop_entire_slice(row).is_ok() && channel < channels {
+                if self.feeds.pop_entire_slice(row).is_ok() && channel < channels {
                     now.chunks_exact_mut(channels)
                         .zip(&*row)
                         .for_each(|(frame, sample)| frame[channel] += sample);

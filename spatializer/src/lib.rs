@@ -21,11 +21,13 @@ mod room;
 mod sound;
 mod spatializer;
 pub mod text;
+mod timing;
+mod tracking;
 
 pub use config::{Config, Output};
 pub use device::{
-    DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, output_devices,
-    output_hosts,
+    DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, ReopenReason,
+    output_devices, output_hosts,
 };
 pub use dsp::simd::simd_level;
 pub use effect::FeedReader;
@@ -48,3 +50,4 @@ pub use sound::{
     SoundSettings, Start,
 };
 pub use spatializer::{Event, SoundId, SoundState, Spatializer, SpatializerBuilder, Stats};
+pub use tracking::{HeadTracker, TrackingSpace};

@@ -1,11 +1,15 @@
 //! kira and the effect with no device: for tests, tools and rendering to files.
 
 use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
 
 use kira::backend::{Backend, Renderer as KiraRenderer};
 use kira::track::MainTrackBuilder;
 use kira::{AudioManager, AudioManagerSettings};
 
+use crate::dsp::fade::OutputFade;
+use crate::timing::Timing;
 use crate::{Config, FeedReader, Result, Spatializer, SpatializerBuilder};
 
 /// The kira backend of an [`Offline`], which processes only when asked to.
@@ -46,6 +50,11 @@ pub struct Offline {
     /// The time at which the rate last changed, and the frames since.
     base_seconds: f64,
     frames: u64,
+    timing: Arc<Timing>,
+    device_latency: Option<Duration>,
+    fade: OutputFade,
+    /// The silence so far, by which the audio clock is behind.
+    suspended_seconds: f64,
 }
 
 impl Offline {
@@ -56,7 +65,8 @@ impl Offline {
 
     /// [`Self::new`] with a builder's further settings.
     pub fn from_builder(mut builder: SpatializerBuilder, sample_rate: u32) -> Result<Self> {
-        let feeds = builder.feed_reader();
+        let (feeds, timing) = (builder.feed_reader(), Arc::clone(&builder.timing));
+        timing.simulated_now.set(0.0);
         let mut main_track_builder = MainTrackBuilder::new();
         let mut spatializer = main_track_builder.add_effect(builder);
         let Ok(manager) = AudioManager::new(AudioManagerSettings {
@@ -66,7 +76,17 @@ impl Offline {
             backend_settings: sample_rate,
         });
         spatializer.design_in_place()?;
-        Ok(Self { manager, spatializer, feeds, base_seconds: 0.0, frames: 0 })
+        Ok(Self {
+            fade: OutputFade::open(spatializer.sample_rate()),
+            manager,
+            spatializer,
+            feeds,
+            base_seconds: 0.0,
+            frames: 0,
+            timing,
+            device_latency: None,
+            suspended_seconds: 0.0,
+        })
     }
 
     /// Plays and steers sounds.
@@ -92,25 +112,57 @@ impl Offline {
     /// Changes the rate as a device might, while sounds play on.
     pub fn set_sample_rate(&mut self, sample_rate: u32) -> Result<()> {
         crate::render::design::check_output_rate(sample_rate)?;
-        (self.base_seconds, self.frames) = (self.spatializer.audio_seconds(), 0);
+        self.base_seconds = self.spatializer.audio_seconds() + self.suspended_seconds;
+        self.frames = 0;
+        self.fade = match self.fade.frames_to_silence() {
+            0 => OutputFade::silent(sample_rate),
+            _ => OutputFade::open(sample_rate),
+        };
         if let Some(renderer) = &mut self.manager.backend_mut().0 {
             renderer.on_change_sample_rate(sample_rate);
         }
         self.spatializer.design_in_place()
     }
 
+    /// Plays the part of a device that sound leaves this long after it is rendered, so that the head is predicted as
+    /// it would be there. The samples themselves are not delayed.
+    pub fn set_device_latency(&mut self, latency: Duration) {
+        self.device_latency = Some(latency);
+    }
+
+    /// As [`Engine::set_suspended`](crate::Engine::set_suspended). Meanwhile it renders silence.
+    pub fn set_suspended(&mut self, suspended: bool) {
+        self.spatializer.set_suspended(suspended);
+    }
+
     /// Fills `interleaved` with whole frames of [`Self::channels`] samples. This is the audio thread's work alone:
     /// it does not [commit](Spatializer::commit), and never allocates.
     pub fn render(&mut self, interleaved: &mut [f32]) {
         let channels = self.channels();
-        let whole = interleaved.len() - interleaved.len() % channels;
+        let (frames, is_suspended) =
+            (interleaved.len() / channels, self.spatializer.is_suspended());
+        let heard = if is_suspended { frames.min(self.fade.frames_to_silence()) } else { frames };
+        let (sound, silence) = interleaved[..frames * channels].split_at_mut(heard * channels);
         let Some(renderer) = &mut self.manager.backend_mut().0 else { return };
+        if let Some(latency) = self.device_latency {
+            self.feeds.report_latency(latency);
+        }
         renderer.on_start_processing();
-        for chunk in interleaved[..whole].chunks_mut(FeedReader::MAX_FRAMES * channels) {
+        for chunk in sound.chunks_mut(FeedReader::MAX_FRAMES * channels) {
             renderer.process(chunk, channels as u16);
             self.feeds.add_to(chunk, channels);
         }
-        self.frames += (whole / channels) as u64;
+        if is_suspended || !self.fade.is_open() {
+            for frame in sound.chunks_exact_mut(channels) {
+                let gain = self.fade.next(is_suspended);
+                frame.iter_mut().for_each(|sample| *sample *= gain);
+            }
+        }
+        silence.fill(0.0);
+        self.suspended_seconds +=
+            (frames - heard) as f64 / f64::from(self.spatializer.sample_rate());
+        self.frames += frames as u64;
+        self.timing.simulated_now.set(self.seconds());
     }
 
     /// Commits at the present time, renders, and gives the samples of each channel.

@@ -42,6 +42,21 @@ impl Pose {
         Self::new(inverse * (self.position - frame.position), inverse * self.rotation)
     }
 
+    /// The reverse of [`Self::relative_to`]: a pose that is seen from `frame`, on the axes that `frame` is on.
+    pub(crate) fn placed_in(self, frame: Self) -> Self {
+        Self::new(frame.position + frame.rotation * self.position, frame.rotation * self.rotation)
+    }
+
+    /// The shortest turn from an earlier pose to this one: its axis, times its angle in radians.
+    pub(crate) fn turn_since(self, earlier: Self) -> Vec3 {
+        if self.rotation == earlier.rotation {
+            return Vec3::ZERO;
+        }
+        let turn = self.rotation * earlier.rotation.inverse();
+        let (axis, sine) = (turn.xyz() * turn.w.signum(), turn.xyz().length());
+        axis * if sine > 1e-4 { 2.0 * sine.atan2(turn.w.abs()) / sine } else { 2.0 }
+    }
+
     /// The same pose with a unit rotation, or why it is none.
     #[inline]
     pub(crate) fn checked(self, subject: &str) -> crate::Result<Self> {
@@ -65,5 +80,26 @@ impl Pose {
             }
         };
         crate::Error::new(subject, cause)
+    }
+}
+
+/// A pose with its rates of change.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moving {
+    pub pose: Pose,
+    /// Metres a second.
+    pub velocity: Vec3,
+    /// Radians a second, about its parent's axes.
+    pub spin: Vec3,
+}
+
+impl Moving {
+    pub fn still(pose: Pose) -> Self {
+        Self { pose, ..Self::default() }
+    }
+
+    pub fn after(&self, seconds: f32) -> Pose {
+        let turn = Quat::from_scaled_axis(self.spin * seconds);
+        Pose::new(self.pose.position + self.velocity * seconds, turn * self.pose.rotation)
     }
 }

@@ -53,7 +53,7 @@ pub fn page(
     if let Some(names) = devices.listing.as_mut().and_then(check_ready) {
         *devices = Devices { names, listing: None };
     }
-    let shown = preferences.device.clone().unwrap_or("System default".into());
+    let shown = preferences.device.clone().unwrap_or("Default".into());
     step_through(&mut ui, 236.0, "Device", &shown, &devices.names, &mut preferences.device);
 
     let heads: Vec<String> = collection.heads.iter().map(|head| head.name.clone()).collect();

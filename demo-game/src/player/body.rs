@@ -10,7 +10,7 @@ pub const SNAP_TURN_DEG: f32 = 45.0;
 pub struct Player {
     /// The tracking space, in the world.
     pub rig: Transform,
-    /// The head, in the tracking space.
+    /// The point between the ears, in the tracking space.
     pub head: Transform,
     /// Where the head was, held level, when the player last settled. Virtual loudspeakers stand round it.
     pub seat: Transform,

@@ -1,13 +1,14 @@
 //! The headset and its controllers, through OpenXR.
 
 use bevy::prelude::*;
+use bevy_interaural::InterauralSettings;
 use bevy_mod_openxr::{
     action_binding::{OxrSendActionBindings, OxrSuggestActionBinding},
     action_set_attaching::OxrAttachActionSet,
     action_set_syncing::{OxrActionSetSyncSet, OxrSyncActionSet},
     openxr_session_available, openxr_session_running,
     poll_events::{OxrEventHandlerExt, OxrEventIn},
-    resources::OxrInstance,
+    resources::{OxrFrameState, OxrInstance},
     session::OxrSession,
     spaces::OxrSpaceLocationFlags,
 };
@@ -114,9 +115,16 @@ enum Tracker {
     Hand(usize),
 }
 
-/// Frames until the world is put straight round the head; the runtime's notice comes a little before its change.
+/// When the world is to be put straight round the head: the time from which the runtime's poses are recentred.
 #[derive(Resource, Default)]
-struct Recentring(Option<u8>);
+struct Recentring(Option<openxr::Time>);
+
+impl Recentring {
+    /// True once, for the first frame that is shown at or after that time.
+    fn is_due(&mut self, display_time: openxr::Time) -> bool {
+        self.0.take_if(|change| change.as_nanos() <= display_time.as_nanos()).is_some()
+    }
+}
 
 fn create_actions(
     mut commands: Commands,
@@ -155,7 +163,7 @@ fn spawn_trackers(
 ) {
     attach.write(OxrAttachActionSet(actions.set.clone()));
     // Wherever players stand in their rooms, they arrive at the start, facing the garden.
-    recentring.0 = Some(0);
+    recentring.0 = Some(openxr::Time::from_nanos(0));
     let explain = |error| format!("The headset's poses cannot be read: {error}");
     if let Some(view) = notices.check(
         session
@@ -186,25 +194,26 @@ fn sync(actions: Res<Actions>, mut sync: MessageWriter<OxrSyncActionSet>) {
 }
 
 fn notice_recentring(event: OxrEventIn, mut recentring: ResMut<Recentring>) {
-    if matches!(*event, openxr::Event::ReferenceSpaceChangePending(_)) {
-        recentring.0 = Some(2);
+    if let openxr::Event::ReferenceSpaceChangePending(change) = *event {
+        recentring.0 = Some(change.change_time());
     }
 }
 
 fn follow_head(
     trackers: Query<(&Tracker, &Transform, &OxrSpaceLocationFlags)>,
+    frame: Option<Res<OxrFrameState>>,
+    settings: Res<InterauralSettings>,
     mut player: ResMut<Player>,
     mut recentring: ResMut<Recentring>,
     mut requests: MessageWriter<Request>,
 ) {
     let head =
         trackers.iter().find(|(tracker, _, flags)| **tracker == Tracker::Head && flags.rot_valid());
-    let Some((_, pose, _)) = head else { return };
-    player.head = *pose;
-    if recentring.0 == Some(0) {
+    let Some((_, eyes, _)) = head else { return };
+    player.head = *eyes * Transform::from_translation(settings.ear_offset);
+    if frame.is_some_and(|frame| recentring.is_due(frame.predicted_display_time)) {
         requests.write(Request::Recentre);
     }
-    recentring.0 = recentring.0.and_then(|frames| frames.checked_sub(1));
 }
 
 #[derive(Default)]
@@ -265,5 +274,18 @@ fn read(
         {
             requests.write(*request);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn recentring_waits_for_its_announced_time() {
+        let mut recentring = Recentring(Some(openxr::Time::from_nanos(100)));
+        let due = [10, 40, 70, 99, 130, 160]
+            .map(|time| recentring.is_due(openxr::Time::from_nanos(time)));
+        assert_eq!(due, [false, false, false, false, true, false]);
     }
 }

@@ -1,6 +1,7 @@
 //! Heads, layouts, beds and sounds as Bevy assets.
 
 mod loaders;
+mod same_file;
 
 use std::{path::PathBuf, sync::Arc};
 
@@ -17,6 +18,7 @@ use interaural::{Bed, Error, Hrtf, Layout};
 
 pub use self::loaders::BedLoaderSettings;
 use self::loaders::{BedLoader, EncodedSoundLoader, HrtfLoader, LayoutLoader, SoundLoader};
+pub(crate) use self::same_file::reader_gives_another_file;
 
 /// A head, loaded from a SOFA file, for [`InterauralSettings::hrtf`](crate::InterauralSettings::hrtf).
 #[derive(Asset, TypePath, Clone, Debug)]

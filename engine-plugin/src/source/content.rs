@@ -23,7 +23,9 @@ use super::{
 };
 use crate::{
     BedAsset,
-    assets::{AssetFolder, Availability, EncodedSound, availability, name_of},
+    assets::{
+        AssetFolder, Availability, EncodedSound, availability, name_of, reader_gives_another_file,
+    },
     audio::Driver,
     buses::SMOOTHING_SECONDS,
 };
@@ -140,12 +142,17 @@ impl Library<'_> {
         }
     }
 
-    /// Looks on the disk, and then asks the asset server.
+    /// What the asset reader gives is played. If that is a file on the disk, it is not held in memory.
     fn find_stream(&self, path: &Path, kept: &mut Kept) -> Availability<StreamFile> {
         let on_disk = self.folder.0.join(path);
+        let is_in_assets = |asset_path: &AssetPath| {
+            !asset_path.is_unapproved()
+                && (matches!(kept, Kept::Awaited(_))
+                    || !on_disk.exists()
+                    || reader_gives_another_file(&self.server, path, &on_disk))
+        };
         let asset_path = path.to_str().and_then(|path| AssetPath::try_parse(path).ok());
-        let Some(asset_path) = asset_path.filter(|it| !it.is_unapproved() && !on_disk.exists())
-        else {
+        let Some(asset_path) = asset_path.filter(is_in_assets) else {
             return Availability::Ready(StreamFile::OnDisk(on_disk));
         };
         let has_own_source = asset_path.source().as_str().is_some();
@@ -155,6 +162,10 @@ impl Library<'_> {
         };
         *kept = Kept::Awaited(handle.clone());
         match availability(&handle, &self.encoded, &self.server) {
+            // It has appeared since it was first missed.
+            Availability::Failed(_) if on_disk.is_file() => {
+                Availability::Ready(StreamFile::OnDisk(on_disk))
+            }
             // The core's message also suggests a file of a like name.
             Availability::Failed(error) if !has_own_source && self.folder.0.exists() => {
                 Availability::Failed(SoundFile::open(on_disk).err().unwrap_or(error))

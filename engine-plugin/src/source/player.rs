@@ -1,8 +1,9 @@
 //! Starts, steers and stops the spatializer's sound for each source.
 
 use bevy_ecs::{entity_disabling::Disabled, prelude::*, system::SystemParam};
+use bevy_time::{Real, Time};
 use bevy_transform::prelude::*;
-use interaural::{Error, Result, SoundId, Spatializer, Start};
+use interaural::{Clip, Error, Result, SoundId, Spatializer, Start};
 
 use super::{
     Beginning, Requests, SoundMode, SoundSource,
@@ -16,11 +17,16 @@ use crate::{assets::Availability, audio::Audio, report::Reporter};
 /// A stream that could not be opened is tried again this often, not in every frame.
 const STREAM_RETRY_SECONDS: f64 = 1.0;
 
+/// A one-shot that is asked for in a suspension waits this much longer than it would have played, and then ends
+/// unheard. Otherwise all the shots of an hour would sound together when the player comes back.
+const SUSPENDED_GRACE_SECONDS: f64 = 1.0;
+
 #[derive(SystemParam)]
 pub(crate) struct Player<'w, 's> {
     describer: Describer<'w, 's>,
     library: Library<'w>,
     voices: ResMut<'w, Voices>,
+    time: Res<'w, Time<Real>>,
     reporter: Reporter<'w, 's>,
     commands: Commands<'w, 's>,
 }
@@ -226,6 +232,13 @@ impl Player<'_, '_> {
             }
             Availability::Failed(error) => return Err(Fault::Shared(error)),
         };
+        if let Kept::Clip(clip) = &kept
+            && spatializer.is_suspended()
+            && source.is_momentary()
+        {
+            self.wait_out_suspension(subject, clip);
+            return Ok(());
+        }
         if let Some(effects) = self.describer.effects(*entity) {
             effects.apply(&mut sound)?;
         }
@@ -240,6 +253,16 @@ impl Player<'_, '_> {
         (voice.state, voice.kept, voice.anchor) = (State::Playing(id), kept, anchor);
         voice.due_seconds = start.at_seconds.unwrap_or(0.0);
         Ok(spatializer.set_velocity(id, self.describer.velocity(*entity))?)
+    }
+
+    fn wait_out_suspension(&mut self, subject: &mut Subject, clip: &Clip) {
+        let Subject { entity, source, voice, .. } = subject;
+        let now = self.time.elapsed_secs_f64();
+        let waited = now - *voice.suspended_since_seconds.get_or_insert(now);
+        let length = source.start.delay_seconds + clip.duration() / f64::from(source.speed);
+        if waited > length + SUSPENDED_GRACE_SECONDS {
+            finish(*entity, voice, FinishReason::Ended, &mut self.commands);
+        }
     }
 
     #[cold]
@@ -259,6 +282,16 @@ enum Fault {
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self::OfEntity(error)
+    }
+}
+
+impl SoundSource {
+    /// Whether it belongs to the moment at which it was spawned, as a footstep does.
+    fn is_momentary(&self) -> bool {
+        matches!(self.content, Content::Clip(_))
+            && self.mode != SoundMode::Loop
+            && !self.paused
+            && self.start.audio_seconds.is_none()
     }
 }
 

@@ -65,7 +65,7 @@ impl SoundProgress {
         self.level
     }
 
-    /// Whether it has started and not finished, and neither it nor its bus is paused.
+    /// Whether it has started and not finished, and is not paused by itself, its bus or a suspension.
     pub fn is_playing(&self) -> bool {
         self.is_playing
     }
@@ -104,7 +104,8 @@ pub(crate) fn report(
         finish(entity, &mut voice, reason, &mut commands);
     }
     let spatializer = audio.spatializer();
-    let (seconds, all_paused) = (spatializer.audio_seconds(), buses.is_paused(SoundBuses::MASTER));
+    let seconds = spatializer.audio_seconds();
+    let all_paused = buses.is_paused(SoundBuses::MASTER) || spatializer.is_suspended();
     for (entity, source, bus, mut progress) in &mut followed {
         let Some((source, voice)) = source.zip(sources.get(entity).ok()) else {
             progress.set_if_neq(SoundProgress::default());

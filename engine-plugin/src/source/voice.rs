@@ -29,6 +29,8 @@ pub(crate) struct Voice {
     pub(super) start_from_seconds: Option<f64>,
     /// On the audio clock: when a waiting sound is next tried, or when a playing one begins.
     pub(super) due_seconds: f64,
+    /// In real time: when it was first kept from starting because all sound was suspended.
+    pub(super) suspended_since_seconds: Option<f64>,
     pub(super) is_stopping: bool,
     /// One of its optional components has changed or gone.
     pub(super) is_stale: bool,
@@ -119,6 +121,7 @@ impl Voices {
         }
         (voice.state, voice.kept) = (State::Waiting, Kept::Nothing);
         (voice.start_from_seconds, voice.due_seconds, voice.is_stopping) = (None, 0.0, false);
+        voice.suspended_since_seconds = None;
     }
 }
 

@@ -8,6 +8,10 @@ use std::{
 
 use bevy::{
     app::Plugins,
+    asset::io::{
+        AssetSourceBuilder, AssetSourceId,
+        memory::{Dir, MemoryAssetReader},
+    },
     ecs::{component::Mutable, schedule::SingleThreadedExecutor},
     prelude::*,
     time::TimeUpdateStrategy,
@@ -86,19 +90,27 @@ impl Game {
 
     /// Before its first frame.
     pub fn unstarted<M>(plugins: impl Plugins<M>) -> Self {
-        Self::build(plugins, false)
+        Self::build(App::new(), plugins, false)
     }
 
     pub fn watching_files() -> Self {
-        Self::build(InterauralPlugin::offline(RATE), true)
+        Self::build(App::new(), InterauralPlugin::offline(RATE), true)
     }
 
-    fn build<M>(plugins: impl Plugins<M>, watch: bool) -> Self {
+    /// Its default asset source reads `pack`, and no folder.
+    pub fn packed(pack: Dir) -> Self {
+        let mut app = App::new();
+        let source =
+            AssetSourceBuilder::new(move || Box::new(MemoryAssetReader { root: pack.clone() }));
+        app.register_asset_source(AssetSourceId::Default, source);
+        Self::build(app, InterauralPlugin::offline(RATE), false)
+    }
+
+    fn build<M>(mut app: App, plugins: impl Plugins<M>, watch: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let file_path = folder.path().display().to_string();
         let assets =
             AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() };
-        let mut app = App::new();
         app.add_plugins((MinimalPlugins, assets, TransformPlugin))
             .init_asset::<Mesh>()
             .add_plugins(plugins);

@@ -13,6 +13,7 @@ mod loudspeakers;
 mod mixing;
 #[cfg(feature = "occluders")]
 mod occluders;
+mod packed_assets;
 mod real_time;
 mod robustness;
 mod schedule;
@@ -21,3 +22,4 @@ mod signal;
 #[path = "../../../spatializer/tests/suite/sound_server.rs"]
 mod sound_server;
 mod sources;
+mod suspension;

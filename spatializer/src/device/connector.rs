@@ -6,225 +6,326 @@ use std::{
 };
 
 use super::{
-    DeviceEvent, DeviceSettings, DeviceStatus,
     channel_order::{Position, Sockets},
-    format,
+    format::{self, Format},
     hosts::{self, Found},
     pace::Pace,
     platform,
     routing::Routing,
-    shared::{NO_STREAM, Shared},
+    settings::{DeviceEvent, DeviceSettings, DeviceStatus, ReopenReason},
+    shared::{NO_STREAM, Shared, Wishes},
     stream::Stream,
 };
-use crate::Layout;
 
 /// How often a missing device is looked for, and a new default or a named one while playing.
 const RETRY: Duration = Duration::from_millis(250);
 const LOOK_AROUND: Duration = Duration::from_millis(500);
 
-/// Sound is interrupted no more often than this for a device that will not open.
-const RESPITE: Duration = Duration::from_secs(30);
-
 /// How far the usual buffer grows on a machine that cannot keep it filled.
 const LARGEST_BUFFER_SCALE: u32 = 8;
 
+/// Shares of real time spent rendering. From the first, that is why a stream runs dry. From the
+/// second, no buffer is long enough to help.
+const HEAVY_LOAD: f64 = 0.5;
+const HOPELESS_LOAD: f64 = 0.9;
+
 struct Connection {
-    /// Only if the buffer may grow.
-    pace: Option<Pace>,
     stream: Stream,
     found: Found,
-    sample_rate: u32,
+    opened: Instant,
+    /// The game has chosen another device, and this one plays until that has opened.
+    is_outdated: bool,
+    pace: Pace,
+    buffer_may_grow: bool,
     sockets: Sockets,
     server_sink: Option<Vec<Position>>,
 }
 
 struct Connector {
     shared: Arc<Shared>,
-    settings: DeviceSettings,
-    layout: Layout,
+    wishes: Wishes,
     connection: Option<Connection>,
+    /// Why the last stream was closed, or is to be replaced. None before the first.
+    reason: Option<ReopenReason>,
     /// The default host, once it has played. Falling back from a sound server that restarts to
     /// the hardware beneath it would take the card away from that server.
     proven_host: Option<cpal::HostId>,
     /// Whether the player has been told that a substitute is playing.
     substituting: bool,
+    has_reported_overload: bool,
     buffer_scale: u32,
-    /// A device that sound was interrupted for and that has not opened, and when.
-    refused: Option<(cpal::DeviceId, Instant)>,
 }
 
 pub(super) fn run(shared: Arc<Shared>) {
-    let control = shared.control();
-    let (settings, layout) = (control.settings.clone(), control.layout.clone());
-    drop(control);
+    let wishes = shared.control().wishes.clone();
     let mut connector = Connector {
         shared: shared.clone(),
-        settings,
-        layout,
+        wishes,
         connection: None,
+        reason: None,
         proven_host: None,
         substituting: false,
+        has_reported_overload: false,
         buffer_scale: 1,
-        refused: None,
     };
     loop {
-        if connector.settings.enabled {
+        let is_suspended = connector.wishes.suspended;
+        if connector.wishes.settings.enabled && !is_suspended {
             platform::silence_alsa();
             connector.connect();
         }
-        shared.change(|control| control.has_tried = true);
+        shared.change(|control| {
+            control.has_tried = true;
+            // Only now, so that no sound runs on unheard while the device opens.
+            control.holds_sounds = is_suspended || control.wishes.suspended;
+        });
         if !connector.wait() {
             break;
         }
     }
-    connector.close();
+    connector.close(ReopenReason::SettingsChanged);
     shared.change(|control| control.has_quit = true);
 }
 
 impl Connector {
     /// Sleeps until there is reason to look at the devices again; false when it is time to quit.
     fn wait(&mut self) -> bool {
-        let number = self.connection.as_ref().map_or(NO_STREAM, |it| it.stream.number);
-        let has_failed = || self.shared.playing.load(Ordering::SeqCst) != number;
-        let pause = if number == NO_STREAM { RETRY } else { LOOK_AROUND };
-        let control = self.shared.wait(pause, |it| {
-            it.quit || it.settings != self.settings || it.layout != self.layout || has_failed()
+        let pause = if self.connection.is_some() { LOOK_AROUND } else { RETRY };
+        let control = self.shared.wait(pause, |control| {
+            control.quit
+                || control.wishes != self.wishes
+                || self.has_failed()
+                || self.is_invalidated()
         });
-        let (quit, settings, layout) =
-            (control.quit, control.settings.clone(), control.layout.clone());
+        let (quit, wishes) = (control.quit, control.wishes.clone());
         drop(control);
-        if has_failed() {
-            self.close();
-            // A device that fails as soon as it opens must not make this a busy loop.
-            drop(self.shared.wait(RETRY, |control| control.quit));
-        } else if let Some(Connection { pace: Some(pace), stream, .. }) = &mut self.connection
-            && pace.is_starving(Instant::now(), stream.played_frames())
-        {
-            self.buffer_scale *= 2;
-            self.close();
+        if self.has_failed() {
+            self.recover();
+        } else {
+            self.watch_pace();
         }
-        if settings != self.settings {
-            self.close();
-            (self.proven_host, self.substituting, self.buffer_scale) = (None, false, 1);
-            self.shared.control().in_outage = false;
-        } else if let Some(connection) = &self.connection
-            && !Routing::is_same(&layout, &self.layout, &connection.sockets)
-        {
-            self.close();
-        }
-        (self.settings, self.layout) = (settings, layout);
+        self.follow(wishes);
         !quit
     }
 
-    fn close(&mut self) {
-        if let Some(Connection { stream, sample_rate, .. }) = self.connection.take() {
-            stream.close(&self.shared, sample_rate);
+    fn has_failed(&self) -> bool {
+        self.connection.as_ref().is_some_and(|Connection { stream, .. }| {
+            self.shared.playing.load(Ordering::SeqCst) != stream.number
+                || stream.state.failed.load(Ordering::SeqCst)
+        })
+    }
+
+    fn is_invalidated(&self) -> bool {
+        self.connection
+            .as_ref()
+            .is_some_and(|it| it.stream.state.invalidated.load(Ordering::SeqCst))
+    }
+
+    fn recover(&mut self) {
+        if let Some(Connection { stream, .. }) = &self.connection {
+            stream.state.failed.store(true, Ordering::SeqCst);
+            // Its own report counts only if it was playing by then.
+            self.shared.lose(stream.number, "it failed as it opened");
         }
-        self.shared.control().status = None;
+        self.pause_if_short_lived();
+        self.close(ReopenReason::Lost);
+    }
+
+    /// A device that fails as soon as it opens must not make this a busy loop.
+    fn pause_if_short_lived(&self) {
+        if self.connection.as_ref().is_some_and(|it| it.opened.elapsed() < RETRY) {
+            drop(self.shared.wait(RETRY, |control| control.quit));
+        }
+    }
+
+    fn watch_pace(&mut self) {
+        let Some(Connection { stream, pace, buffer_may_grow, found, .. }) = &mut self.connection
+        else {
+            return;
+        };
+        let has_priority = !stream.state.priority_denied.load(Ordering::Relaxed)
+            && !stream.state.gives_up_priority.load(Ordering::Relaxed);
+        self.shared.control().has_priority = has_priority;
+        let Some(load) = pace.starving_load(Instant::now(), stream.played_frames(), stream.busy())
+        else {
+            return;
+        };
+        // A real-time thread that never rests would take a whole core from the game.
+        stream.state.gives_up_priority.fetch_or(load >= HOPELESS_LOAD, Ordering::Relaxed);
+        let grows = *buffer_may_grow && load < HOPELESS_LOAD;
+        if (load >= HEAVY_LOAD || !grows)
+            && !std::mem::replace(&mut self.has_reported_overload, true)
+        {
+            let (device, load_percent) = (found.name.clone(), (100.0 * load).round() as u32);
+            self.shared.control().report(DeviceEvent::CannotKeepUp { device, load_percent });
+        }
+        if grows {
+            self.buffer_scale *= 2;
+            self.close(ReopenReason::RanDry);
+        }
+    }
+
+    fn follow(&mut self, wishes: Wishes) {
+        let before = std::mem::replace(&mut self.wishes, wishes);
+        if self.wishes.suspended {
+            self.close(ReopenReason::Resumed);
+        }
+        if self.wishes.settings != before.settings {
+            let DeviceSettings { enabled, host, sample_rate, .. } = &self.wishes.settings;
+            let old = &before.settings;
+            let may_overlap = *enabled && *host == old.host && *sample_rate == old.sample_rate;
+            // Two of ALSA's names can stand for one card, which opens only once.
+            match self.connection.as_mut().filter(|it| may_overlap && !it.found.is_on("alsa")) {
+                Some(connection) => connection.is_outdated = true,
+                None => self.close(ReopenReason::SettingsChanged),
+            }
+            (self.proven_host, self.substituting, self.buffer_scale) = (None, false, 1);
+            self.shared.control().in_outage = false;
+        } else if let Some(connection) = &self.connection
+            && !Routing::is_same(&self.wishes.layout, &before.layout, &connection.sockets)
+        {
+            self.close(ReopenReason::LayoutChanged);
+        }
+    }
+
+    fn close(&mut self, reason: ReopenReason) {
+        if let Some(Connection { stream, .. }) = self.connection.take() {
+            self.reason = Some(reason);
+            stream.hand_over(&self.shared, NO_STREAM);
+            self.shared.control().status = None;
+            stream.drain();
+        }
     }
 
     fn connect(&mut self) {
-        let outcome = hosts::hosts(self.settings.host.as_deref()).and_then(|hosts| {
-            let Some(wanted) = self.settings.device.clone() else {
-                return self.use_default(&hosts);
-            };
-            match hosts::named_device(&hosts, &wanted).and_then(|found| self.use_device(found)) {
-                Ok(()) => self.substituting = false,
-                Err(cause) => {
-                    self.use_default(&hosts).map_err(|_| cause.clone())?;
-                    if let Some(connection) = &self.connection
-                        && !std::mem::replace(&mut self.substituting, true)
-                    {
-                        let device = connection.found.name.clone();
-                        self.shared.control().report(DeviceEvent::Substituted {
-                            wanted,
-                            device,
-                            cause,
-                        });
-                    }
+        let outcome =
+            hosts::hosts(self.wishes.settings.host.as_deref()).and_then(|hosts| {
+                match self.wishes.settings.device.clone() {
+                    Some(wanted) => self.use_named(&hosts, wanted),
+                    None => self.use_default(&hosts),
                 }
-            }
-            Ok(())
-        });
-        if let (Err(cause), None) = (outcome, &self.connection) {
+            });
+        let Err(cause) = outcome else { return };
+        if self.connection.as_ref().is_none_or(|it| it.is_outdated) || self.is_invalidated() {
             self.shared.control().report_outage(&cause);
+            self.close(ReopenReason::Lost);
         }
+    }
+
+    fn use_named(&mut self, hosts: &[cpal::HostId], wanted: String) -> Result<(), String> {
+        let found = hosts::named_device(hosts, &wanted);
+        let Err(cause) =
+            found.and_then(|found| self.use_device(found, ReopenReason::ChosenDeviceReturned))
+        else {
+            self.substituting = false;
+            return Ok(());
+        };
+        self.use_default(hosts).map_err(|_| cause.clone())?;
+        if let Some(connection) = &self.connection
+            && !std::mem::replace(&mut self.substituting, true)
+        {
+            let device = connection.found.name.clone();
+            self.shared.control().report(DeviceEvent::Substituted { wanted, device, cause });
+        }
+        Ok(())
     }
 
     fn use_default(&mut self, hosts: &[cpal::HostId]) -> Result<(), String> {
         let proven = hosts.iter().position(|&host| Some(host) == self.proven_host);
         let found = hosts::default_device(proven.map_or(hosts, |index| &hosts[..=index]))?;
         let host = found.host;
-        self.use_device(found)?;
+        // It also stands in for a named device that has gone, whose stream may not have failed.
+        let was_named = self.wishes.settings.device.is_some() && !self.substituting;
+        self.use_device(
+            found,
+            if was_named { ReopenReason::Lost } else { ReopenReason::DefaultChanged },
+        )?;
         self.proven_host = Some(host);
         Ok(())
     }
 
-    /// The old device plays on until the new one has opened, where the host allows. PulseAudio
-    /// takes all of cpal's streams for one group, and refuses to have them on two sinks.
-    fn make_way_for(&mut self, found: &Found) -> Result<(), String> {
-        let same_host = self.connection.as_ref().is_some_and(|it| it.found.host == found.host);
-        if same_host && found.is_on("pulseaudio") {
-            let is_recent = |(id, when): &(_, Instant)| *id == found.id && when.elapsed() < RESPITE;
-            if self.refused.as_ref().is_some_and(is_recent) {
-                return Err("it refuses to open".into());
+    /// `reason` is why this device would replace another that is playing.
+    fn use_device(&mut self, mut found: Found, mut reason: ReopenReason) -> Result<(), String> {
+        if self.connection.as_ref().is_some_and(|it| it.is_outdated) {
+            reason = ReopenReason::SettingsChanged;
+        } else if let Some(current) = self.connection.as_ref().filter(|it| it.found.id == found.id)
+        {
+            // Behind ALSA's one name for it, a sound server may have changed its default sink.
+            let sink = current.server_sink.as_ref().and_then(|_| platform::sink_positions(None));
+            if sink.is_some() && sink != current.server_sink {
+                self.close(ReopenReason::DefaultChanged);
+            } else if self.is_invalidated() {
+                self.pause_if_short_lived();
+                reason = ReopenReason::Invalidated;
+            } else {
+                return Ok(());
             }
-            self.refused = Some((found.id.clone(), Instant::now()));
-            self.close();
         }
+        let current = self.connection.as_ref();
+        if let Some(current) = current {
+            found = found.beside(&current.found)?;
+        }
+        let playing_rate = current.map(|it| it.stream.sample_rate);
+        let Wishes { settings, layout, .. } = &self.wishes;
+        let format = format::choose(&found, settings, layout, self.buffer_scale, playing_rate)?;
+        let routing = Routing::new(layout, &format.sockets);
+        let stream = Stream::open(&found, &format, &routing, &self.shared)?;
+        let old = self.switch_to(&stream, reason);
+        self.announce(&found, &format, &stream, routing.is_folded);
+        self.connection = Some(Connection {
+            pace: Pace::new(stream.sample_rate, stream.buffer_frames.unwrap_or(1024)),
+            buffer_may_grow: format.buffer_may_grow && self.buffer_scale < LARGEST_BUFFER_SCALE,
+            opened: Instant::now(),
+            is_outdated: false,
+            sockets: format.sockets,
+            server_sink: format.server_sink,
+            stream,
+            found,
+        });
+        old.into_iter().for_each(Stream::drain);
         Ok(())
     }
 
-    fn use_device(&mut self, found: Found) -> Result<(), String> {
-        if let Some(current) = self.connection.as_ref().filter(|it| it.found.id == found.id) {
-            // Behind ALSA's one name for it, a sound server may have changed its default sink.
-            let sink = current.server_sink.as_ref().and_then(|_| platform::sink_positions(None));
-            if sink.is_none() || sink == current.server_sink {
-                return Ok(());
-            }
-            self.close();
+    /// The old device plays on until the new one is running. Gives its stream, if that has yet to close.
+    fn switch_to(&mut self, stream: &Stream, reason: ReopenReason) -> Option<Stream> {
+        if let Some(old) = self.connection.take_if(|it| it.stream.sample_rate == stream.sample_rate)
+        {
+            stream.wait_until_running(|| {
+                let control = self.shared.control();
+                control.quit || control.wishes != self.wishes
+            });
+            self.reason = Some(reason);
+            old.stream.hand_over(&self.shared, stream.number);
+            return Some(old.stream);
         }
-        let format = format::choose(&found, &self.settings, &self.layout, self.buffer_scale)?;
-        let routing = Routing::new(&self.layout, &format.sockets);
-        self.make_way_for(&found)?;
-        let stream = Stream::open(&found, &format, &routing, &self.shared)?;
-        self.refused.take_if(|(id, _)| *id == found.id);
-        self.close();
-        let sample_rate = format.config.sample_rate;
-        self.shared.control().device_rate = Some(sample_rate);
+        self.close(reason);
+        self.shared.control().device_rate = Some(stream.sample_rate);
         if let Some(source) = self.shared.source().as_mut() {
-            source.set_sample_rate(sample_rate);
+            source.set_sample_rate(stream.sample_rate);
         }
         self.shared.catch_up();
-        let (available, needed) = (format.sockets.reachable(), self.layout.channels());
+        self.shared.change(|_| self.shared.playing.store(stream.number, Ordering::SeqCst));
+        None
+    }
+
+    fn announce(&self, found: &Found, format: &Format, stream: &Stream, is_folded: bool) {
+        let (available, needed) = (format.sockets.reachable(), self.wishes.layout.channels());
         let status = DeviceStatus {
             name: found.name.clone(),
             id: found.id.to_string(),
             host: found.host.name().into(),
             channels: available,
-            sample_rate,
-            buffer_frames: stream.buffer_frames(),
+            sample_rate: stream.sample_rate,
+            buffer_frames: stream.buffer_frames,
             sample_format: format.sample_format.to_string(),
+            reopened: self.reason,
         };
-        self.shared.change(|control| {
-            self.shared.playing.store(stream.number, Ordering::SeqCst);
-            (control.status, control.in_outage) = (Some(status.clone()), false);
-            control.report(DeviceEvent::Opened(status));
-            if routing.is_folded {
-                let device = found.name.clone();
-                control.report(DeviceEvent::TooFewChannels { device, needed, available });
-            }
-        });
-        let may_grow = self.settings.buffer_frames.is_none()
-            && format.config.buffer_size != cpal::BufferSize::Default
-            && self.buffer_scale < LARGEST_BUFFER_SCALE;
-        let pace = stream
-            .buffer_frames()
-            .filter(|_| may_grow)
-            .map(|frames| Pace::new(sample_rate, frames));
-        let format::Format { sockets, server_sink, .. } = format;
-        self.connection =
-            Some(Connection { pace, stream, found, sample_rate, sockets, server_sink });
-        Ok(())
+        let mut control = self.shared.control();
+        (control.status, control.in_outage) = (Some(status.clone()), false);
+        control.report(DeviceEvent::Opened(status));
+        if is_folded {
+            let device = found.name.clone();
+            control.report(DeviceEvent::TooFewChannels { device, needed, available });
+        }
     }
 }

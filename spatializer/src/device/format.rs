@@ -22,6 +22,9 @@ const BUFFER_FRAMES: RangeInclusive<u32> = 32..=16_384;
 /// PulseAudio's own default is two seconds.
 const LINUX_BUFFER_SECONDS: f32 = 512.0 / 48_000.0;
 
+/// What WASAPI holds unless it is told otherwise: two of its periods.
+const WASAPI_BUFFER_SECONDS: f32 = 0.02;
+
 /// The sample types that a stream can be opened with, best first.
 const SAMPLE_FORMATS: [SampleFormat; 10] = {
     use SampleFormat::*;
@@ -32,6 +35,8 @@ const SAMPLE_FORMATS: [SampleFormat; 10] = {
 pub(super) struct Format {
     pub config: StreamConfig,
     pub sample_format: SampleFormat,
+    /// Whether it is for us to lengthen the buffer when it runs dry. AAudio does so by itself.
+    pub buffer_may_grow: bool,
     pub sockets: Sockets,
     /// If ALSA passes the stream to a sound server, the channels of that server's default sink.
     pub server_sink: Option<Vec<Position>>,
@@ -45,15 +50,19 @@ pub(super) fn describe(found: &Found) -> Option<(usize, u32)> {
 }
 
 /// The usual buffer, if none is asked for, is made `buffer_scale` times as long.
+/// `playing_rate` is that of a stream which this one is to take over from.
 pub(super) fn choose(
     found: &Found,
     settings: &DeviceSettings,
     layout: &Layout,
     buffer_scale: u32,
+    playing_rate: Option<u32>,
 ) -> Result<Format, String> {
     let offers = offers(found)?;
     let (sockets, server_sink) = sockets(found, &offers, layout.channels(), layout.is_surround());
-    let wanted_rate = usable_rate(settings.sample_rate.unwrap_or_else(|| own_rate(found)));
+    let resamples = found.is_on("wasapi") || found.is_on("pulseaudio");
+    let natural_rate = || kept_rate(own_rate(found), playing_rate.filter(|_| resamples));
+    let wanted_rate = usable_rate(settings.sample_rate.unwrap_or_else(natural_rate));
     let rate_of = |offer: &SupportedStreamConfigRange| {
         within(wanted_rate, offer.min_sample_rate()..=offer.max_sample_rate())
     };
@@ -64,17 +73,37 @@ pub(super) fn choose(
         .min_by_key(|offer| (rate_of(offer).abs_diff(wanted_rate), rank(offer)))
         .ok_or_else(|| format!("it offers no stream of {} channels", sockets.stream_channels))?;
     let sample_rate = rate_of(offer);
-    let usual_frames = buffer_scale * (LINUX_BUFFER_SECONDS * sample_rate as f32).round() as u32;
-    let frames = settings.buffer_frames.or(cfg!(target_os = "linux").then_some(usual_frames));
-    let buffer_size = match (frames.map(|it| within(it, BUFFER_FRAMES)), offer.buffer_size()) {
+    let is_wasapi = found.is_on("wasapi");
+    let scaled = |seconds: f32| buffer_scale * (seconds * sample_rate as f32).round() as u32;
+    let usual_frames = match is_wasapi {
+        true => (buffer_scale > 1).then(|| scaled(WASAPI_BUFFER_SECONDS)),
+        false => cfg!(target_os = "linux").then(|| scaled(LINUX_BUFFER_SECONDS)),
+    };
+    let frames = settings.buffer_frames.or(usual_frames).map(|it| within(it, BUFFER_FRAMES));
+    let buffer_size = match (frames, offer.buffer_size()) {
         (None, _) => BufferSize::Default,
+        // In shared mode it offers only its period, but takes any longer buffer.
+        (Some(frames), SupportedBufferSize::Range { min, .. }) if is_wasapi => {
+            BufferSize::Fixed(frames.max(*min))
+        }
         (Some(frames), SupportedBufferSize::Range { min, max }) => {
             BufferSize::Fixed(within(frames, *min..=*max))
         }
         (Some(frames), _) => BufferSize::Fixed(frames),
     };
-    let config = StreamConfig { channels: offer.channels(), sample_rate, buffer_size };
-    Ok(Format { config, sample_format: offer.sample_format(), sockets, server_sink })
+    Ok(Format {
+        config: StreamConfig { channels: offer.channels(), sample_rate, buffer_size },
+        sample_format: offer.sample_format(),
+        buffer_may_grow: settings.buffer_frames.is_none() && (is_wasapi || usual_frames.is_some()),
+        sockets,
+        server_sink,
+    })
+}
+
+/// A new rate needs new filters, and designing them leaves a gap. So the rate that is playing stays,
+/// unless it would lose treble.
+fn kept_rate(own_rate: u32, playing_rate: Option<u32>) -> u32 {
+    playing_rate.filter(|&rate| rate >= own_rate.min(44_100)).unwrap_or(own_rate)
 }
 
 pub(super) fn usable_rate(hertz: u32) -> u32 {
@@ -126,5 +155,31 @@ fn sockets(
         return (Sockets::of_sink(&sink, wav_order), None);
     }
     let own = found.device.default_output_config().map_or(2, |config| config.channels());
-    (Sockets::direct(wav_order(own.into())), None)
+    (Sockets::direct(wav_order(offered_channels(own.into(), counts()))), None)
+}
+
+/// On macOS, a device made of several streams prefers the channels of the first, and offers only those of all.
+fn offered_channels(preferred: usize, offered: impl Iterator<Item = usize>) -> usize {
+    offered.min_by_key(|&count| (count < preferred, count.abs_diff(preferred))).unwrap_or(preferred)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_device_of_several_streams_opens_with_all_their_channels() {
+        assert_eq!(offered_channels(2, [10, 10].into_iter()), 10);
+        assert_eq!(offered_channels(2, [1, 2, 6].into_iter()), 2);
+        assert_eq!(offered_channels(2, [1, 6].into_iter()), 6);
+        assert_eq!(offered_channels(8, [2, 6].into_iter()), 6);
+    }
+
+    #[test]
+    fn a_new_device_keeps_the_rate_unless_that_is_a_telephones() {
+        assert_eq!(kept_rate(44_100, Some(48_000)), 48_000);
+        assert_eq!(kept_rate(96_000, Some(44_100)), 44_100);
+        assert_eq!(kept_rate(48_000, Some(16_000)), 48_000);
+        assert_eq!(kept_rate(44_100, None), 44_100);
+    }
 }

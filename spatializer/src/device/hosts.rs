@@ -17,13 +17,29 @@ pub(super) struct Found {
     pub host: HostId,
     pub id: cpal::DeviceId,
     pub name: String,
+    /// Which of the process's two connections to its host it belongs to.
+    connection: usize,
 }
 
 impl Found {
     fn new(device: cpal::Device) -> Option<Self> {
         let id = device.id().ok()?;
         let name = device.description().map_or_else(|_| id.id().into(), |it| it.name().into());
-        Some(Self { device, host: id.host(), id, name })
+        Some(Self { device, host: id.host(), id, name, connection: 0 })
+    }
+
+    /// The same device, able to open while `playing` is open. PulseAudio takes all the streams of one
+    /// connection for a group, and refuses to have them on two sinks.
+    pub fn beside(self, playing: &Self) -> Result<Self, String> {
+        if !self.is_on("pulseaudio")
+            || playing.host != self.host
+            || playing.connection != self.connection
+        {
+            return Ok(self);
+        }
+        let connection = 1 - self.connection;
+        let device = ask(self.host, connection, |host| host.device_by_id(&self.id));
+        Ok(Self { device: device.ok_or("it has gone")?, connection, ..self })
     }
 
     pub fn is_on(&self, host: &str) -> bool {
@@ -66,7 +82,7 @@ pub(super) fn hosts(only: Option<&str>) -> Result<Vec<HostId>, String> {
 }
 
 pub(super) fn default_device(hosts: &[HostId]) -> Result<Found, String> {
-    let default = |&host: &HostId| Found::new(ask(host, HostTrait::default_output_device)?);
+    let default = |&host: &HostId| Found::new(ask(host, 0, HostTrait::default_output_device)?);
     hosts.iter().find_map(default).ok_or_else(|| "the system offers none".into())
 }
 
@@ -76,7 +92,9 @@ pub(super) fn named_device(hosts: &[HostId], wanted: &str) -> Result<Found, Stri
     let mut seen = Vec::new();
     for found in devices(hosts) {
         let names = [&found.id.to_string(), found.id.id(), &found.name];
-        if names.iter().any(|name| name.eq_ignore_ascii_case(wanted)) {
+        if names.iter().any(|name| name.eq_ignore_ascii_case(wanted))
+            || has_guid(found.id.id(), wanted)
+        {
             return Ok(found);
         }
         seen.push(found);
@@ -95,6 +113,11 @@ pub(super) fn named_device(hosts: &[HostId], wanted: &str) -> Result<Found, Stri
     }
 }
 
+/// A Windows endpoint's id ends in its GUID, by which alone a headset's runtime may name it.
+fn has_guid(id: &str, guid: &str) -> bool {
+    id.rsplit_once("}.").is_some_and(|(_, own)| own.eq_ignore_ascii_case(guid))
+}
+
 fn devices(hosts: &[HostId]) -> impl Iterator<Item = Found> {
     let of_host = |host: &cpal::Host| {
         let listed = host.output_devices().ok()?.filter_map(Found::new);
@@ -104,23 +127,45 @@ fn devices(hosts: &[HostId]) -> impl Iterator<Item = Found> {
         all.extend(default.filter(|it| all.iter().all(|other| other.id != it.id)));
         Some(all)
     };
-    hosts.iter().filter_map(move |&host| ask(host, of_host)).flatten()
+    hosts.iter().filter_map(move |&host| ask(host, 0, of_host)).flatten()
 }
 
 /// Puts a question to a host, reconnecting if its server has gone away since the last one.
-fn ask<T>(id: HostId, question: impl Fn(&cpal::Host) -> Option<T>) -> Option<T> {
+fn ask<T>(id: HostId, connection: usize, question: impl Fn(&cpal::Host) -> Option<T>) -> Option<T> {
+    #[cfg(windows)]
+    keep_enumerator_alive();
     // A PulseAudio host keeps its thread and socket even when dropped, so each is made once.
-    static CONNECTED: Mutex<Vec<Arc<cpal::Host>>> = Mutex::new(Vec::new());
+    static CONNECTED: Mutex<Vec<(usize, Arc<cpal::Host>)>> = Mutex::new(Vec::new());
     let connected = || CONNECTED.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = connected().iter().find(|host| host.id() == id).cloned();
-    if let Some(host) = known {
+    let known = connected().iter().find(|it| (it.0, it.1.id()) == (connection, id)).cloned();
+    if let Some((_, host)) = known {
         let answer = question(&host);
         if answer.is_some() || host.devices().is_ok() {
             return answer;
         }
-        connected().retain(|other| !Arc::ptr_eq(other, &host));
+        connected().retain(|(_, other)| !Arc::ptr_eq(other, &host));
     }
     let host = Arc::new(cpal::host_from_id(id).ok()?);
-    connected().push(host.clone());
+    connected().push((connection, host.clone()));
     question(&host)
+}
+
+/// cpal keeps one WASAPI enumerator for the process, in the COM apartment of the first thread to ask.
+/// Once that thread has ended, using it crashes (cpal issue 1302), so a thread that never ends asks first.
+#[cfg(windows)]
+fn keep_enumerator_alive() {
+    static ASKED: std::sync::Once = std::sync::Once::new();
+    ASKED.call_once(|| {
+        let (has_asked, answer) = std::sync::mpsc::channel::<()>();
+        let keep = move || {
+            drop(cpal::default_host().default_output_device());
+            drop(has_asked);
+            loop {
+                std::thread::park();
+            }
+        };
+        if std::thread::Builder::new().name("interaural com".into()).spawn(keep).is_ok() {
+            let _ = answer.recv();
+        }
+    });
 }

@@ -1,4 +1,4 @@
-//! What cpal does not tell on Linux.
+//! What cpal does not tell or do on Linux.
 
 use std::{error::Error, ffi::CString, io::BufReader, os::unix::net::UnixStream, time::Duration};
 
@@ -13,6 +13,34 @@ const TIMEOUT: Option<Duration> = Some(Duration::from_millis(500));
 pub(super) fn silence_alsa() {
     // If this fails, ALSA merely keeps printing.
     let _ = alsa::Output::local_error_handler();
+}
+
+/// Below the sound server's own threads, which PulseAudio puts at 5.
+const REAL_TIME_PRIORITY: i32 = 4;
+
+/// What PulseAudio and PipeWire fall back to.
+const NICENESS: i32 = -11;
+
+/// Raises the calling thread's priority as far as the user's limits allow, or restores it. False if they allow none.
+pub(super) fn set_audio_priority(raised: bool) -> bool {
+    // SAFETY: each call reads or writes only the structure that it is lent. On Linux, 0 names the calling thread.
+    unsafe {
+        let schedule = |policy: i32, priority: i32| {
+            let mut parameters: libc::sched_param = std::mem::zeroed();
+            parameters.sched_priority = priority;
+            let policy = policy | libc::SCHED_RESET_ON_FORK;
+            libc::pthread_setschedparam(libc::pthread_self(), policy, &parameters) == 0
+        };
+        if !raised {
+            schedule(libc::SCHED_OTHER, 0);
+            return libc::setpriority(libc::PRIO_PROCESS, 0, 0) == 0;
+        }
+        // Under this limit, Linux kills a process whose real-time thread is overloaded.
+        let mut time_limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        libc::getrlimit(libc::RLIMIT_RTTIME, &mut time_limit);
+        time_limit.rlim_cur == libc::RLIM_INFINITY && schedule(libc::SCHED_RR, REAL_TIME_PRIORITY)
+            || libc::setpriority(libc::PRIO_PROCESS, 0, NICENESS) == 0
+    }
 }
 
 /// The channels that a PulseAudio or PipeWire sink really has; `None` names the default sink.

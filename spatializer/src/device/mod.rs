@@ -4,6 +4,7 @@
 //! device, the [`clock`] while there is none, and the [`connector`] opens and closes streams.
 
 mod backend;
+mod callback;
 mod channel_order;
 mod clock;
 mod connector;
@@ -16,18 +17,9 @@ mod shared;
 mod source;
 mod stream;
 
-#[cfg(target_os = "linux")]
-#[path = "linux.rs"]
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "other_platforms.rs")]
 mod platform;
-
-#[cfg(not(target_os = "linux"))]
-mod platform {
-    pub fn silence_alsa() {}
-
-    pub fn sink_positions(_sink: Option<&str>) -> Option<Vec<super::channel_order::Position>> {
-        None
-    }
-}
 
 use std::sync::{Arc, atomic::Ordering};
 
@@ -35,7 +27,7 @@ use kira::{AudioManager, AudioManagerSettings, Capacities, track::MainTrackBuild
 
 pub use backend::DeviceBackend;
 pub use hosts::{output_devices, output_hosts};
-pub use settings::{DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus};
+pub use settings::{DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, ReopenReason};
 
 use crate::{
     Config, Layout, Loudspeaker, Output, Result, Spatializer, SpatializerBuilder, dsp::BLOCK,
@@ -96,9 +88,29 @@ impl Engine {
 
     /// Changes the device, its rate or its buffer size. Returns at once; an event tells the outcome.
     pub fn set_device(&mut self, settings: DeviceSettings) {
-        if self.shared.control().settings != settings {
-            self.shared.change(|control| control.settings = settings);
+        if self.shared.control().wishes.settings != settings {
+            self.shared.change(|control| control.wishes.settings = settings);
         }
+    }
+
+    /// Fades all sound out, holds it where it is and lets go of the device, as when an app goes to the background.
+    /// Afterwards everything goes on from the same place: reverb, the audio clock and kira's own sounds too.
+    /// It needs no commit, and returns at once.
+    pub fn set_suspended(&mut self, suspended: bool) {
+        if self.spatializer.is_suspended() != suspended {
+            self.spatializer.set_suspended(suspended);
+            self.shared.change(|control| {
+                control.wishes.suspended = suspended;
+                control.holds_sounds |= suspended;
+            });
+        }
+    }
+
+    /// Whether the audio thread runs above the ordinary priority; on Android, whether it has AAudio's low-latency
+    /// mode. Where the system refuses, sound plays without. It is known half a second after a device opens.
+    pub fn has_priority(&self) -> bool {
+        let control = self.shared.control();
+        control.has_priority && control.status.is_some()
     }
 
     /// The device that is playing, if any.
@@ -106,7 +118,7 @@ impl Engine {
         self.shared.control().status.clone()
     }
 
-    /// How often a device has wanted a buffer before it was ready, on hosts that report it.
+    /// How often a device has wanted a buffer before it was ready.
     pub fn underruns(&self) -> u64 {
         self.shared.underruns.load(Ordering::Relaxed)
     }
@@ -120,7 +132,7 @@ impl Engine {
     fn follow_output(&mut self) {
         if self.spatializer.config().output != self.output {
             self.output = self.spatializer.config().output.clone();
-            self.shared.change(|control| control.layout = wiring(&self.output));
+            self.shared.change(|control| control.wishes.layout = wiring(&self.output));
         }
     }
 }

@@ -14,7 +14,7 @@ pub struct DeviceSettings {
     /// Use only this host, such as `alsa` or `pulseaudio`.
     pub host: Option<String>,
     /// Frames in one buffer. The nearest size that the device offers is used. With none, Linux
-    /// starts at about 11 ms and doubles that, up to 85 ms, while the machine cannot keep up.
+    /// and Windows start small, and double it up to three times while the device keeps running dry.
     pub buffer_frames: Option<u32>,
     /// Frames a second. The nearest rate that the device offers is used.
     pub sample_rate: Option<u32>,
@@ -96,6 +96,45 @@ pub struct DeviceStatus {
     pub buffer_frames: Option<u32>,
     /// The type of its samples, such as `f32` or `i16`.
     pub sample_format: String,
+    /// Why it was opened, unless it is the first device.
+    pub reopened: Option<ReopenReason>,
+}
+
+/// Why a sound device was opened again, or took over from another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReopenReason {
+    /// The system's default device changed.
+    DefaultChanged,
+    /// The device that the game names took over from its substitute.
+    ChosenDeviceReturned,
+    /// The game asked for another device, host, rate or buffer.
+    SettingsChanged,
+    /// The game's output needs other channels.
+    LayoutChanged,
+    /// The device kept running dry, so the buffer is now longer.
+    RanDry,
+    /// The system asked for it.
+    Invalidated,
+    /// The device before had failed or gone.
+    Lost,
+    /// A suspension has ended.
+    Resumed,
+}
+
+impl fmt::Display for ReopenReason {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::DefaultChanged => "the system's default device changed",
+            Self::ChosenDeviceReturned => "the chosen device can now be used",
+            Self::SettingsChanged => "the device settings changed",
+            Self::LayoutChanged => "the output needs other channels",
+            Self::RanDry => "it kept running dry and needs a longer buffer",
+            Self::Invalidated => "the system asked for it",
+            Self::Lost => "the last device was lost",
+            Self::Resumed => "sound is no longer suspended",
+        })
+    }
 }
 
 /// A change in the output device. Its `Display` is a message for a log or a player.
@@ -132,6 +171,14 @@ pub enum DeviceEvent {
         /// Why the named one does not.
         cause: String,
     },
+    /// Sound keeps breaking up, because it is not rendered in time. Sent once, with what to do about it.
+    #[non_exhaustive]
+    CannotKeepUp {
+        /// The device's name.
+        device: String,
+        /// The time that rendering takes, against the length of the sound.
+        load_percent: u32,
+    },
 }
 
 impl DeviceEvent {
@@ -144,14 +191,23 @@ impl DeviceEvent {
 impl fmt::Display for DeviceEvent {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Opened(DeviceStatus {
-                name, host, channels, sample_rate, sample_format, ..
-            }) => {
+            Self::Opened(status) => {
+                let DeviceStatus { name, host, channels, sample_rate, sample_format, .. } = status;
                 write!(
                     formatter,
                     "playing on {name:?} ({host}): {channels} channels, {sample_rate} Hz, {sample_format}"
-                )
+                )?;
+                if let Some(frames) = status.buffer_frames {
+                    write!(formatter, ", buffers of {frames} frames")?;
+                }
+                status.reopened.map_or(Ok(()), |why| write!(formatter, "; reopened because {why}"))
             }
+            Self::CannotKeepUp { device, load_percent } => write!(
+                formatter,
+                "sound cannot keep up with {device:?} and breaks up; rendering takes {load_percent}% of real time. \
+                 In a debug build, add `[profile.dev.package.\"*\"]` with `opt-level = 3` to the game's Cargo.toml, \
+                 or build with --release. Otherwise lower `voices`, choose a cheaper renderer, or raise `buffer_frames`"
+            ),
             Self::Lost { device, cause } => write!(
                 formatter,
                 "no sound device ({device}: {cause}); sounds run on unheard until one appears"

@@ -32,11 +32,21 @@ pub(super) struct Shared {
     changed: Condvar,
 }
 
-/// The part that a healthy audio thread never touches.
-pub(super) struct Control {
+/// What the game asks of the connector.
+#[derive(Clone, PartialEq)]
+pub(super) struct Wishes {
     pub settings: DeviceSettings,
     pub layout: Layout,
+    pub suspended: bool,
+}
+
+/// The part that a healthy audio thread never touches.
+pub(super) struct Control {
+    pub wishes: Wishes,
+    /// Whether sounds stand still, rather than keep time, while no device plays.
+    pub holds_sounds: bool,
     pub status: Option<DeviceStatus>,
+    pub has_priority: bool,
     /// The rate of the stream that was opened last.
     pub device_rate: Option<u32>,
     pub events: VecDeque<DeviceEvent>,
@@ -58,7 +68,7 @@ impl Control {
     }
 
     pub fn report_outage(&mut self, cause: &str) {
-        let asked_for = self.settings.device.clone().unwrap_or_else(|| "default".into());
+        let asked_for = self.wishes.settings.device.clone().unwrap_or_else(|| "default".into());
         let device = self.status.take().map_or(asked_for, |status| status.name);
         if !std::mem::replace(&mut self.in_outage, true) {
             self.report(DeviceEvent::Lost { device, cause: cause.trim_end_matches('.').into() });
@@ -74,9 +84,10 @@ impl Shared {
             heartbeat: AtomicU64::new(0),
             underruns: AtomicU64::new(0),
             control: Mutex::new(Control {
-                settings,
-                layout,
+                wishes: Wishes { settings, layout, suspended: false },
+                holds_sounds: false,
                 status: None,
+                has_priority: false,
                 device_rate: None,
                 events: VecDeque::new(),
                 in_outage: false,
@@ -98,6 +109,17 @@ impl Shared {
         self.changed.notify_all();
     }
 
+    /// For the audio thread, since it takes no lock. A waiter that misses it wakes at its timeout.
+    pub fn wake(&self) {
+        self.changed.notify_all();
+    }
+
+    /// Lets `successor` render, if `stream` was the one playing.
+    pub fn pass_on(&self, stream: u64, successor: u64) -> bool {
+        let order = Ordering::SeqCst;
+        self.playing.compare_exchange(stream, successor, order, order).is_ok()
+    }
+
     /// Sleeps until `done` or for `timeout`.
     pub fn wait(
         &self,
@@ -111,8 +133,7 @@ impl Shared {
     /// Hands the time to the clock, if `stream` was the one playing.
     pub fn lose(&self, stream: u64, cause: &str) {
         self.change(|control| {
-            let order = Ordering::SeqCst;
-            if self.playing.compare_exchange(stream, NO_STREAM, order, order).is_ok() {
+            if self.pass_on(stream, NO_STREAM) {
                 control.report_outage(cause);
             }
         });
@@ -137,11 +158,19 @@ impl Shared {
         }
     }
 
-    /// Renders into nothing whatever time has passed without a device.
+    /// Renders into nothing whatever time has passed without a device, unless sounds are held.
     pub fn catch_up(&self) {
         let now = Instant::now();
-        while self.playing.load(Ordering::SeqCst) == NO_STREAM
-            && self.source().as_mut().is_some_and(|source| source.skip_towards(now))
-        {}
+        while self.playing.load(Ordering::SeqCst) == NO_STREAM {
+            let is_held = self.control().holds_sounds;
+            let mut source = self.source();
+            let Some(source) = source.as_mut() else { return };
+            if is_held {
+                return source.hold_until(now);
+            }
+            if !source.skip_towards(now) {
+                return;
+            }
+        }
     }
 }

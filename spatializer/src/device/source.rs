@@ -41,7 +41,14 @@ impl Source {
     }
 
     /// Renders `frames` for a device, and hands over each as `channels` samples.
-    pub fn play(&mut self, frames: usize, channels: usize, mut take: impl FnMut(&[f32])) {
+    pub fn play(
+        &mut self,
+        frames: usize,
+        channels: usize,
+        latency: Duration,
+        mut take: impl FnMut(&[f32]),
+    ) {
+        self.reader.report_latency(latency);
         for first in (0..frames).step_by(CHUNK) {
             self.render(CHUNK.min(frames - first), channels)
                 .chunks_exact(channels)
@@ -50,12 +57,18 @@ impl Source {
         self.rendered_until = Instant::now();
     }
 
+    /// Lets the time before `now` pass with nothing rendered.
+    pub fn hold_until(&mut self, now: Instant) {
+        self.rendered_until = now;
+    }
+
     /// Renders and discards some of the time before `now`. False once there is none left.
     pub fn skip_towards(&mut self, now: Instant) -> bool {
         let behind = now.saturating_duration_since(self.rendered_until);
         self.rendered_until += behind.saturating_sub(LONGEST_SKIP);
         let frames = CHUNK.min((behind.as_secs_f64() * f64::from(self.sample_rate)) as usize);
         if frames > 0 {
+            self.reader.report_latency(Duration::ZERO);
             self.render(frames, 2);
             self.rendered_until +=
                 Duration::from_secs_f64(frames as f64 / f64::from(self.sample_rate));

@@ -1,9 +1,9 @@
-//! An open stream, and the callback that fills it.
+//! An open stream, as the connector holds it.
 
 use std::{
     sync::{
         Arc,
-        atomic::{AtomicBool, AtomicU64, Ordering},
+        atomic::{AtomicU64, Ordering},
     },
     time::{Duration, Instant},
 };
@@ -14,6 +14,7 @@ use cpal::{
 };
 
 use super::{
+    callback::{Callback, StreamState, error_handler},
     format::Format,
     hosts::Found,
     routing::Routing,
@@ -21,26 +22,21 @@ use super::{
 };
 
 const OPEN_TIMEOUT: Duration = Duration::from_secs(2);
-const ALSA_ATTEMPTS: u32 = 50;
-const ALSA_RETRY: Duration = Duration::from_millis(5);
-const FADE_SECONDS: f32 = 0.005;
-const RELEASE_SECONDS: f32 = 0.2;
+const POLL: Duration = Duration::from_millis(1);
 
-/// Just under full scale, which a 24-bit integer cannot hold.
-const CEILING: f32 = 0.999_99;
+/// A sink that was idle may play out up to two seconds of its own silence before it takes more
+/// than its first buffers.
+const START_TIMEOUT: Duration = Duration::from_millis(2500);
+
+/// The longest wait for a closing stream's fade to be heard.
+const LONGEST_DRAIN: Duration = Duration::from_millis(400);
 
 pub(super) struct Stream {
     stream: cpal::Stream,
     pub number: u64,
-    flags: Arc<Flags>,
-}
-
-#[derive(Default)]
-struct Flags {
-    closing: AtomicBool,
-    faded: AtomicBool,
-    /// Frames that the device has taken.
-    played: AtomicU64,
+    pub state: Arc<StreamState>,
+    pub sample_rate: u32,
+    pub buffer_frames: Option<u32>,
 }
 
 impl Stream {
@@ -53,167 +49,106 @@ impl Stream {
     ) -> Result<Self, String> {
         static NEXT_NUMBER: AtomicU64 = AtomicU64::new(NO_STREAM + 1);
         let number = NEXT_NUMBER.fetch_add(1, Ordering::Relaxed);
-        let flags = Arc::new(Flags::default());
-        let build = |config: StreamConfig| {
-            let callback = Callback {
-                shared: shared.clone(),
-                flags: flags.clone(),
+        let (state, sample_rate) = (Arc::new(StreamState::default()), format.config.sample_rate);
+        let reports_underruns = !found.is_on("wasapi") && !found.is_on("pulseaudio");
+        let open = |config: StreamConfig| {
+            let callback = Callback::new(
+                shared.clone(),
+                state.clone(),
                 number,
-                routing: routing.clone(),
-                level: Level::new(config.sample_rate),
-                mixed: vec![0.0; routing.stream_channels],
-            };
+                routing.clone(),
+                sample_rate,
+                reports_underruns,
+            );
+            let on_error = error_handler(shared.clone(), state.clone(), number, found.host.name());
             let build = match format.sample_format {
-                SampleFormat::I32 => Callback::build::<i32>,
-                SampleFormat::I24 => Callback::build::<cpal::I24>,
-                SampleFormat::I16 => Callback::build::<i16>,
-                SampleFormat::I8 => Callback::build::<i8>,
-                SampleFormat::U32 => Callback::build::<u32>,
-                SampleFormat::U24 => Callback::build::<cpal::U24>,
-                SampleFormat::U16 => Callback::build::<u16>,
-                SampleFormat::U8 => Callback::build::<u8>,
-                SampleFormat::F64 => Callback::build::<f64>,
-                _ => Callback::build::<f32>,
+                SampleFormat::I32 => build::<i32>,
+                SampleFormat::I24 => build::<cpal::I24>,
+                SampleFormat::I16 => build::<i16>,
+                SampleFormat::I8 => build::<i8>,
+                SampleFormat::U32 => build::<u32>,
+                SampleFormat::U24 => build::<cpal::U24>,
+                SampleFormat::U16 => build::<u16>,
+                SampleFormat::U8 => build::<u8>,
+                SampleFormat::F64 => build::<f64>,
+                _ => build::<f32>,
             };
-            build(callback, &found.device, config)
+            Ok((build(&found.device, config, callback, Box::new(on_error))?, config.buffer_size))
         };
-        let stream = build(format.config).or_else(|error| match error.kind() {
+        let opened = open(format.config).or_else(|error: cpal::Error| match error.kind() {
             ErrorKind::UnsupportedConfig | ErrorKind::InvalidInput => {
-                build(StreamConfig { buffer_size: BufferSize::Default, ..format.config })
+                open(StreamConfig { buffer_size: BufferSize::Default, ..format.config })
             }
             _ => Err(error),
         });
-        let stream = stream.and_then(|stream| stream.play().map(|()| stream));
-        Ok(Self { stream: stream.map_err(|error| error.to_string())?, number, flags })
-    }
-
-    pub fn buffer_frames(&self) -> Option<u32> {
-        self.stream.buffer_size().ok()
+        let (stream, asked) = opened.map_err(|error| error.to_string())?;
+        stream.play().map_err(|error| error.to_string())?;
+        let period = stream.buffer_size().ok();
+        let buffer_frames = match asked {
+            // WASAPI asks for sound at its own pace, and holds as much as it was told to.
+            BufferSize::Fixed(frames) if found.is_on("wasapi") => period.max(Some(frames)),
+            _ => period,
+        };
+        Ok(Self { stream, number, state, sample_rate, buffer_frames })
     }
 
     pub fn played_frames(&self) -> u64 {
-        self.flags.played.load(Ordering::Relaxed)
+        self.state.played_frames.load(Ordering::Relaxed)
     }
 
-    /// Fades out, hands the time to the clock, and lets the fade reach the loudspeakers.
-    pub fn close(self, shared: &Shared, sample_rate: u32) {
-        let is_playing = || shared.playing.load(Ordering::SeqCst) == self.number;
-        if !is_playing() {
-            return;
+    pub fn busy(&self) -> Duration {
+        Duration::from_micros(self.state.busy_micros.load(Ordering::Relaxed))
+    }
+
+    /// Waits until the device has filled its buffers and asks for more, or until `give_up`.
+    pub fn wait_until_running(&self, give_up: impl Fn() -> bool) {
+        let filled = 4 * u64::from(self.buffer_frames.unwrap_or(256));
+        let has_failed = || self.state.failed.load(Ordering::SeqCst);
+        wait_until(START_TIMEOUT, || self.played_frames() > filled || has_failed() || give_up());
+    }
+
+    /// Fades out, and lets the stream numbered `successor` go on from the very next frame.
+    pub fn hand_over(&self, shared: &Shared, successor: u64) {
+        self.state.successor.store(successor, Ordering::SeqCst);
+        self.state.closing.store(true, Ordering::SeqCst);
+        wait_until(self.in_flight(), || shared.playing.load(Ordering::SeqCst) != self.number);
+        shared.change(|_| shared.playing.store(successor, Ordering::SeqCst));
+    }
+
+    /// Lets the fade reach the loudspeakers, and closes.
+    pub fn drain(self) {
+        if !self.state.failed.load(Ordering::SeqCst) {
+            std::thread::sleep(self.in_flight());
         }
-        let buffer = f64::from(self.buffer_frames().unwrap_or(1024)) / f64::from(sample_rate);
-        let in_flight = Duration::from_secs_f64(3.0 * buffer + 0.01);
-        let deadline = Instant::now() + in_flight;
-        self.flags.closing.store(true, Ordering::Relaxed);
-        while is_playing() && !self.flags.faded.load(Ordering::Relaxed) && Instant::now() < deadline
-        {
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        shared.change(|_| shared.playing.store(NO_STREAM, Ordering::SeqCst));
-        std::thread::sleep(in_flight);
+        drop(self.stream);
+    }
+
+    /// Ample for a frame that is asked for next to be heard.
+    fn in_flight(&self) -> Duration {
+        let frames = f64::from(self.buffer_frames.unwrap_or(1024));
+        let buffer = Duration::from_secs_f64(frames / f64::from(self.sample_rate));
+        let latency = Duration::from_micros(self.state.latency_micros.load(Ordering::Relaxed));
+        (buffer + latency.min(LONGEST_DRAIN)).max(3 * buffer) + Duration::from_millis(10)
     }
 }
 
-struct Callback {
-    shared: Arc<Shared>,
-    flags: Arc<Flags>,
-    number: u64,
-    routing: Routing,
-    level: Level,
-    /// One frame of the stream.
-    mixed: Vec<f32>,
+fn build<T: SizedSample + FromSample<f32>>(
+    device: &cpal::Device,
+    config: StreamConfig,
+    mut callback: Callback,
+    on_error: Box<dyn FnMut(cpal::Error) + Send>,
+) -> Result<cpal::Stream, cpal::Error> {
+    let fill = move |out: &mut [T], info: &cpal::OutputCallbackInfo| {
+        let times = info.timestamp();
+        callback.fill(out, times.playback.saturating_duration_since(times.callback));
+    };
+    device.build_output_stream(config, fill, on_error, Some(OPEN_TIMEOUT))
 }
 
-impl Callback {
-    fn build<T: SizedSample + FromSample<f32>>(
-        mut self,
-        device: &cpal::Device,
-        config: StreamConfig,
-    ) -> Result<cpal::Stream, cpal::Error> {
-        let (shared, number) = (self.shared.clone(), self.number);
-        let (flags, mut failures, mut played) = (self.flags.clone(), 0, 0);
-        let retries = device.id().is_ok_and(|id| id.host().name().eq_ignore_ascii_case("alsa"));
-        let on_error = move |error: cpal::Error| match error.kind() {
-            ErrorKind::Xrun => _ = shared.underruns.fetch_add(1, Ordering::Relaxed),
-            ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-            // ALSA's worker tries again at once, for as long as the stream is open. Its plug-in
-            // for PulseAudio often fails the first few times.
-            kind if retries && kind != ErrorKind::DeviceNotAvailable => {
-                let before = std::mem::replace(&mut played, flags.played.load(Ordering::Relaxed));
-                failures = if played == before { failures + 1 } else { 1 };
-                if failures >= ALSA_ATTEMPTS {
-                    shared.lose(number, &error.to_string());
-                }
-                std::thread::sleep(ALSA_RETRY);
-            }
-            _ => shared.lose(number, &error.to_string()),
-        };
-        let fill = move |out: &mut [T], _: &_| self.fill(out);
-        device.build_output_stream(config, fill, on_error, Some(OPEN_TIMEOUT))
-    }
-
-    fn fill<T: SizedSample + FromSample<f32>>(&mut self, out: &mut [T]) {
-        out.fill(T::EQUILIBRIUM);
-        let channels = self.routing.stream_channels;
-        self.flags.played.fetch_add((out.len() / channels) as u64, Ordering::Relaxed);
-        if self.shared.playing.load(Ordering::SeqCst) != self.number {
-            return;
-        }
-        self.shared.heartbeat.fetch_add(1, Ordering::Relaxed);
-        let Some(mut source) = self.shared.try_source() else { return };
-        let Some(source) = source.as_mut() else { return };
-        let closing = self.flags.closing.load(Ordering::Relaxed);
-        let mixed = &mut self.mixed;
-        let mut frames = out.chunks_exact_mut(channels);
-        source.play(frames.len(), self.routing.layout_channels, |frame| {
-            self.routing.mix(frame, mixed);
-            let gain = self.level.next(mixed, closing);
-            for (out, sample) in frames.next().into_iter().flatten().zip(&*mixed) {
-                *out = T::from_sample(if sample.is_finite() { sample * gain } else { 0.0 });
-            }
-        });
-        if closing && self.level.fade == 0.0 {
-            self.flags.faded.store(true, Ordering::Relaxed);
-        }
-    }
-}
-
-/// Fades a stream in and out, and holds it within full scale. The effect has its own limiter;
-/// this one is for what a fold-down adds after it.
-struct Level {
-    fade: f32,
-    fade_step: f32,
-    /// The recent peak, in units of the ceiling.
-    excess: f32,
-    release: f32,
-}
-
-impl Level {
-    fn new(sample_rate: u32) -> Self {
-        let frame = 1.0 / sample_rate as f32;
-        let release = 1.0 - frame / RELEASE_SECONDS;
-        Self { fade: 0.0, fade_step: frame / FADE_SECONDS, excess: 1.0, release }
-    }
-
-    fn next(&mut self, frame: &[f32], closing: bool) -> f32 {
-        let step = if closing { -self.fade_step } else { self.fade_step };
-        self.fade = (self.fade + step).clamp(0.0, 1.0);
-        let peak = frame.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-        self.excess = (self.excess * self.release).max(peak.min(1e6) / CEILING).max(1.0);
-        self.fade / self.excess
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_level_fades_in_stays_within_full_scale_and_recovers() {
-        let mut level = Level::new(48_000);
-        assert!(level.next(&[0.5], false) < 0.01);
-        assert!((0..1000).all(|_| 3.0 * level.next(&[0.1, -3.0], false) < 1.0));
-        assert_eq!((0..48_000).map(|_| level.next(&[0.5], false)).last(), Some(1.0));
-        assert_eq!((0..250).map(|_| level.next(&[0.5], true)).last(), Some(0.0));
+/// Polls, since the audio thread wakes nobody.
+fn wait_until(timeout: Duration, done: impl Fn() -> bool) {
+    let deadline = Instant::now() + timeout;
+    while !done() && Instant::now() < deadline {
+        std::thread::sleep(POLL);
     }
 }

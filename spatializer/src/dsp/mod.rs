@@ -3,6 +3,7 @@
 pub(crate) mod convolver;
 pub(crate) mod crossover;
 pub(crate) mod delay;
+pub(crate) mod fade;
 pub(crate) mod knots;
 pub(crate) mod limiter;
 pub(crate) mod mix;

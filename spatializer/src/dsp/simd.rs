@@ -18,8 +18,14 @@ pub(crate) fn levels() -> Vec<(&'static str, Level)> {
     let found = [best.as_neon().map(|simd| ("neon", simd.level()))];
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
     let found = [None];
-    let found: Vec<_> = found.into_iter().flatten().collect();
-    if found.is_empty() { vec![("portable", best)] } else { found }
+    let mut found: Vec<_> = found.into_iter().flatten().collect();
+    if found.is_empty() {
+        found.push(("portable", best));
+    } else {
+        #[cfg(feature = "portable-kernels")]
+        found.push(("portable", Level::fallback()));
+    }
+    found
 }
 
 static CHOSEN: LazyLock<(&str, Level)> = LazyLock::new(|| {
@@ -37,6 +43,7 @@ pub(crate) fn level() -> Level {
 /// The vector instructions in use: `avx512`, `avx2`, `sse4.2`, `sse2`, `neon` or `portable`.
 ///
 /// It is the widest set that the processor has, unless the environment variable `INTERAURAL_SIMD` names a narrower.
+/// On x86 and ARM, `portable` needs the feature `portable-kernels`.
 pub fn simd_level() -> &'static str {
     CHOSEN.0
 }
@@ -50,7 +57,16 @@ pub(crate) fn prefetch<T>(address: *const T) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every 64-bit ARM processor has the instruction, and it never faults or writes.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{address}]",
+            address = in(reg) address,
+            options(nostack, preserves_flags, readonly),
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }
 

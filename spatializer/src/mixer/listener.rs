@@ -1,26 +1,10 @@
-//! The head between one pose and the next.
+//! The head as it is heard: smoothed, so that no jump in its pose clicks.
 
-use glam::{Quat, Vec3, Vec4};
+use glam::{Quat, Vec4};
 
+use super::head::Head;
 use crate::Pose;
 use crate::render::taps::View;
-
-/// A pose with its rates of change.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Moving {
-    pub pose: Pose,
-    /// Metres a second.
-    pub velocity: Vec3,
-    /// Radians a second, about its parent's axes.
-    pub spin: Vec3,
-}
-
-impl Moving {
-    pub(super) fn after(&self, seconds: f32) -> Pose {
-        let turn = Quat::from_scaled_axis(self.spin * seconds);
-        Pose::new(self.pose.position + self.velocity * seconds, turn * self.pose.rotation)
-    }
-}
 
 /// Two one-pole smoothers in a row, so that even a jump starts gently.
 #[derive(Clone, Copy)]
@@ -45,10 +29,6 @@ impl Smoothed {
 }
 
 pub(super) struct Listener {
-    pub in_world: Moving,
-    pub in_room: Moving,
-    /// Where the head is predicted to be.
-    pub position: Vec3,
     pub view: View,
     /// The rotation in the world, then the rotation and the position in the room.
     smoothed: [Smoothed; 3],
@@ -56,19 +36,11 @@ pub(super) struct Listener {
 
 impl Listener {
     pub fn new() -> Self {
-        let (in_world, in_room) = Default::default();
-        Self {
-            in_world,
-            in_room,
-            position: Vec3::ZERO,
-            view: View::default(),
-            smoothed: [Smoothed([Vec4::ZERO; 2]); 3],
-        }
+        Self { view: View::default(), smoothed: [Smoothed([Vec4::ZERO; 2]); 3] }
     }
 
-    /// Heads for the pose that is predicted `seconds` after the latest. With no `retention` it is there at once.
-    pub fn advance(&mut self, seconds: f32, retention: f32) {
-        let (in_world, in_room) = (self.in_world.after(seconds), self.in_room.after(seconds));
+    /// With no `retention` it is at the target at once.
+    pub fn advance(&mut self, Head { in_world, in_room, .. }: Head, retention: f32) {
         let [head, turn, place] = &mut self.smoothed;
         let head = head.follow_rotation(in_world.rotation, retention);
         let turn = turn.follow_rotation(in_room.rotation, retention);
@@ -78,6 +50,5 @@ impl Listener {
         let before =
             if retention == 0.0 { [head, room] } else { [self.view.head[1], self.view.room[1]] };
         self.view = View { head: [before[0], head], room: [before[1], room], head_in_room };
-        self.position = in_world.position;
     }
 }

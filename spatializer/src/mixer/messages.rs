@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use glam::Vec3;
 
 use super::group::Group;
-use super::listener::Moving;
 use super::voice::Voice;
+use crate::pose::Moving;
 use crate::room::HeardRoom;
-use crate::{BusId, Layout, SoundSettings};
+use crate::tracking::TrackedHeads;
+use crate::{BusId, Layout, SoundSettings, TrackingSpace};
 
 /// A sound's place in the tables of both threads. It is used again only after its voice has come back.
 pub(crate) type Slot = u32;
@@ -17,8 +18,13 @@ pub(crate) type Slot = u32;
 #[derive(Default)]
 pub(crate) struct Update {
     pub game_seconds: f64,
+    /// When it was committed, on the steady clock.
+    pub sent_seconds: f64,
     pub head_in_world: Moving,
     pub head_in_room: Moving,
+    pub tracking_space: Option<(TrackingSpace, Moving)>,
+    /// A new tracker, to be swapped with the mixer's own.
+    pub head_tracker: Option<TrackedHeads>,
     /// The stronger first.
     pub rooms: [Option<HeardRoom>; 2],
     pub strongest_room: Moving,

@@ -6,10 +6,12 @@ mod clock;
 mod colour;
 mod envelope;
 pub(crate) mod group;
-pub(crate) mod listener;
+mod head;
+mod listener;
 pub(crate) mod messages;
 mod motion;
 mod outlet;
+mod output_clock;
 pub(crate) mod reflections;
 pub(crate) mod source;
 pub(crate) mod voice;
@@ -22,24 +24,29 @@ use glam::Mat3;
 use kira::info::Info;
 use rtrb::{Consumer, Producer};
 
+use crate::dsp::limiter::LIMITER_FRAMES;
 use crate::dsp::mix::set_lanes;
 use crate::dsp::oversample::REACH;
 use crate::dsp::reader::{self, Reading};
 use crate::dsp::{BLOCK, Row};
 use crate::maths::{harmonic_count, lead_frames};
+use crate::pose::Moving;
 use crate::render::cross_fade::CrossFade;
 use crate::render::stage::Stage;
 use crate::render::taps::Workspace;
 use crate::room::HeardRoom;
 use crate::room::field::Field;
+use crate::timing::Timing;
 use buses::Buses;
 use clock::{Clock, PoseClock};
 use group::{Group, Setting};
-use listener::{Listener, Moving};
+use head::{HeadPredictor, PREDICTION_SECONDS, STALE_SECONDS};
+use listener::Listener;
 use messages::{Command, Readout, Update};
 use motion::Frame;
 pub(crate) use outlet::MAX_CHANNELS;
 use outlet::Outlet;
+use output_clock::OutputClock;
 use reflections::Reflections;
 use source::Signal;
 use voice::Voice;
@@ -47,12 +54,6 @@ use voices::{Surroundings, Voices};
 
 /// The time constant of each of the two smoothers that directions and levels pass through.
 const STEERING_SECONDS: f32 = 0.0029;
-
-/// Poses are carried on for at most this long, which covers 20 frames a second with a long device buffer.
-const PREDICTION_SECONDS: f32 = 0.08;
-
-/// With no new pose for this long, Doppler shifts end too.
-const STALE_SECONDS: f32 = 0.3;
 
 /// The audio thread's ends of the queues. Those going back have room for all that can be in flight.
 pub(crate) struct Queues {
@@ -77,6 +78,8 @@ pub(crate) struct Mixer {
     queues: Queues,
     tuned: Tuned,
     pose_clock: PoseClock,
+    output_clock: OutputClock,
+    head: HeadPredictor,
     listener: Listener,
     rooms: [Option<HeardRoom>; 2],
     strongest_room: Moving,
@@ -106,12 +109,14 @@ impl Tuned {
 }
 
 impl Mixer {
-    pub fn new(queues: Queues, ended: Producer<Box<Voice>>) -> Self {
+    pub fn new(queues: Queues, ended: Producer<Box<Voice>>, timing: Arc<Timing>) -> Self {
         Self {
             voices: Voices::new(queues.readout.positions.len(), ended),
             queues,
             tuned: Tuned::new(48_000, 0.0),
             pose_clock: PoseClock::default(),
+            output_clock: OutputClock::new(timing),
+            head: HeadPredictor::default(),
             listener: Listener::new(),
             rooms: [None; 2],
             strongest_room: Moving::default(),
@@ -140,6 +145,12 @@ impl Mixer {
     /// The block last rendered, one row for each output channel.
     pub fn output(&self) -> &[Row] {
         self.tuned.outlet.rows()
+    }
+
+    /// Notes when a buffer will be heard. It opens with the last `unplayed_frames` of the block before.
+    pub fn start_buffer(&mut self, unplayed_frames: usize) {
+        let clock = &self.tuned.clock;
+        self.output_clock.observe(clock.seconds() - unplayed_frames as f64 / clock.rate());
     }
 
     /// Renders a block. `plain` is kira's own stereo, which joins the music.
@@ -241,8 +252,7 @@ impl Mixer {
         // Counting first keeps a fast game from holding the audio thread here.
         for _ in 0..self.queues.updates.slots() {
             let Ok(mut update) = self.queues.updates.pop() else { break };
-            (self.listener.in_world, self.listener.in_room) =
-                (update.head_in_world, update.head_in_room);
+            self.head.take(&mut update);
             (self.rooms, latest_seconds) = (update.rooms, Some(update.game_seconds));
             self.strongest_room = update.strongest_room;
             self.buses.set_volume(update.volume);
@@ -277,10 +287,17 @@ impl Mixer {
         let smoothing_seconds =
             2.0 * clock.block_seconds() * quick_retention / (1.0 - quick_retention);
         let seconds = (age + smoothing_seconds).clamp(-PREDICTION_SECONDS, PREDICTION_SECONDS);
-        self.listener.advance(seconds, if idle { 0.0 } else { quick_retention });
+        let stage_frames = self.tuned.stages.current().map_or(0, |stage| stage.latency_frames);
+        let frames_to_output = BLOCK + stage_frames + LIMITER_FRAMES;
+        let heard_seconds = self.output_clock.heard_at(
+            clock.seconds() + frames_to_output as f64 / clock.rate() + f64::from(smoothing_seconds),
+        );
+        self.output_clock.note_wanted(heard_seconds, clock.block_seconds());
+        let head = self.head.predict(seconds, heard_seconds, &self.output_clock);
+        self.listener.advance(head, if idle { 0.0 } else { quick_retention });
         Frame {
-            listener: self.listener.position,
-            listener_velocity: self.listener.in_world.velocity,
+            listener: head.in_world.position,
+            listener_velocity: head.velocity,
             head: Mat3::from_quat(self.listener.view.head[1]),
             seconds,
             trust: f32::from(age < STALE_SECONDS),

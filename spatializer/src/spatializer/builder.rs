@@ -11,6 +11,7 @@ use crate::dsp::{BLOCK, Row};
 use crate::effect::SpatialEffect;
 use crate::mixer::messages::Readout;
 use crate::mixer::{Mixer, Queues};
+use crate::timing::Timing;
 use crate::{Config, FeedReader};
 
 /// A kira effect that plays and places sounds. It goes on any track, and its handle is a [`Spatializer`].
@@ -23,6 +24,7 @@ pub struct SpatializerBuilder {
     capacity: usize,
     voice_budget: Option<usize>,
     feeds: Option<Producer<f32>>,
+    pub(crate) timing: Arc<Timing>,
 }
 
 impl Default for SpatializerBuilder {
@@ -37,7 +39,8 @@ impl SpatializerBuilder {
 
     /// With room for 16,384 sounds, all of which may be heard.
     pub fn new(config: Config) -> Self {
-        Self { config, capacity: 16_384, voice_budget: None, feeds: None }
+        let timing = Arc::new(Timing::new());
+        Self { config, capacity: 16_384, voice_budget: None, feeds: None, timing }
     }
 
     /// The most sounds that can play at once, real and virtual together, up to [`Self::MAX_CAPACITY`].
@@ -56,7 +59,7 @@ impl SpatializerBuilder {
 
     /// Sends the output to a backend rather than along kira's track, which allows more than two channels.
     pub fn feed_reader(&mut self) -> FeedReader {
-        let (feeds, reader) = FeedReader::new();
+        let (feeds, reader) = FeedReader::new(Arc::clone(&self.timing));
         self.feeds = Some(feeds);
         reader
     }
@@ -79,7 +82,7 @@ impl EffectBuilder for SpatializerBuilder {
         let queues =
             Queues { updates, spent_updates, stages, spent_stages, readout: Arc::clone(&readout) };
         let effect = SpatialEffect {
-            mixer: Mixer::new(queues, ended),
+            mixer: Mixer::new(queues, ended, Arc::clone(&self.timing)),
             workshop: Arc::clone(&workshop),
             feeds: self.feeds,
             plain: [Row::SILENT; 2],
@@ -93,6 +96,7 @@ impl EffectBuilder for SpatializerBuilder {
             take_voices,
             readout,
             workshop,
+            timing: self.timing,
         };
         (Box::new(effect), Spatializer::new(link, self.config, self.voice_budget))
     }

@@ -2,13 +2,13 @@
 
 use super::Spatializer;
 use super::record::{Kind, Ranking, Record};
+use crate::Room;
 use crate::dsp::LANES;
 use crate::mixer::group::Group;
 use crate::mixer::messages::{Command, Update};
 use crate::mixer::reflections::REFLECTING_VOICES;
 use crate::mixer::voices::most_groups;
 use crate::room::heard_rooms;
-use crate::{Pose, Room};
 
 /// −100 dB.
 const INAUDIBLE: f32 = 1e-5;
@@ -50,7 +50,7 @@ impl Spatializer {
     pub fn commit(&mut self, game_seconds: f64) {
         self.collect();
         // While the audio thread is not running, changes wait here and merge.
-        if self.link.send_updates.is_full() {
+        if self.link.send_updates.is_full() || self.is_suspended() {
             return;
         }
         let last_seconds = self.committed_seconds.unwrap_or(0.0);
@@ -62,15 +62,11 @@ impl Spatializer {
 
         let mut update = self.spare_updates.pop().unwrap_or_default();
         update.game_seconds = game_seconds;
-        let head_per_second = per_second.filter(|_| !self.listener_jumped);
-        let in_room = self
-            .layout_pose
-            .map_or(Pose::turned(self.head.rotation), |layout| self.head.relative_to(layout));
-        update.head_in_world = self.head_trackers[0].observe(self.head, head_per_second);
-        update.head_in_room = self.head_trackers[1].observe(in_room, head_per_second);
-        self.listener_jumped = false;
+        update.sent_seconds = self.link.timing.now_seconds();
+        let head_per_second = per_second.filter(|_| !self.listener.jumped);
+        self.listener.report(head_per_second, &mut update);
         update.volume = self.volume;
-        update.rooms = heard_rooms(&self.rooms, self.head.position);
+        update.rooms = heard_rooms(&self.rooms, self.listener.head.position);
         let strongest = update.rooms[0].map(|heard| heard.key);
         if self.room_tracker.0 != strongest {
             self.room_tracker = (strongest, Default::default());
@@ -110,7 +106,7 @@ impl Spatializer {
     /// and is touched only by the one pass here.
     fn choose_voices(&mut self, room: Option<&Room>, per_second: Option<f32>) -> usize {
         let soon = self.audio_seconds() + SOON_SECONDS;
-        let (head, master) = (self.head, &self.buses[0]);
+        let (head, master) = (self.listener.head, &self.buses[0]);
         let overall = master.loudest_amplitude * self.volume;
         let [audible, reflecting] = &mut self.ranks;
         audible.clear();

@@ -3,6 +3,7 @@
 mod builder;
 mod buses;
 mod commit;
+mod listener;
 mod record;
 mod sounds;
 mod velocity;
@@ -10,7 +11,7 @@ pub(crate) mod workshop;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rtrb::{Consumer, Producer};
 
@@ -22,7 +23,8 @@ use crate::dsp::limiter::LIMITER_FRAMES;
 use crate::mixer::messages::{Readout, Update};
 use crate::mixer::voice::Voice;
 use crate::render::stage::Stage;
-use crate::{Config, Error, Pose, Renderer, Result, Room};
+use crate::timing::Timing;
+use crate::{Config, Error, Renderer, Result, Room};
 use workshop::{Outcome, Workshop};
 
 const UPDATES_IN_FLIGHT: usize = 64;
@@ -70,6 +72,7 @@ struct Link {
     take_voices: Consumer<Box<Voice>>,
     readout: Arc<Readout>,
     workshop: Arc<Workshop>,
+    timing: Arc<Timing>,
 }
 
 /// Plays sounds through the effect and moves them and the listener. Nothing is heard until [`Self::commit`].
@@ -95,16 +98,14 @@ pub struct Spatializer {
     groups_sent: usize,
     buses: Vec<buses::Bus>,
     rooms: Vec<(u64, Room)>,
-    head: Pose,
-    layout_pose: Option<Pose>,
-    listener_jumped: bool,
-    /// In the world and in the room.
-    head_trackers: [velocity::PoseTracker; 2],
+    listener: listener::Listener,
     /// With the key of the strongest room, which it follows.
     room_tracker: (Option<u64>, velocity::PoseTracker),
     volume: f32,
     committed_seconds: Option<f64>,
     events: VecDeque<Event>,
+    /// Whether the backend has stopped rendering. Live sounds' writers look at it too.
+    suspended: Arc<AtomicBool>,
 }
 
 impl Spatializer {
@@ -127,33 +128,22 @@ impl Spatializer {
             groups_sent: 0,
             buses: vec![buses::Bus::new("master")],
             rooms: Vec::new(),
-            head: Pose::IDENTITY,
-            layout_pose: None,
-            listener_jumped: false,
-            head_trackers: Default::default(),
+            listener: Default::default(),
             room_tracker: Default::default(),
             volume: 1.0,
             committed_seconds: None,
             events: VecDeque::new(),
+            suspended: Arc::default(),
         }
     }
 
-    /// Places the centre of the head in the world. After an error it stays where it was.
-    pub fn set_listener(&mut self, head: Pose) -> Result<()> {
-        self.head = head.checked("listener")?;
-        Ok(())
+    pub(crate) fn set_suspended(&mut self, suspended: bool) {
+        self.suspended.store(suspended, Relaxed);
     }
 
-    /// Says that the listener's move in this commit is a jump and no motion. Large jumps are noticed anyway.
-    pub fn teleport_listener(&mut self) {
-        self.listener_jumped = true;
-    }
-
-    /// Places the centre and axes of the loudspeaker layout in the world. With none, the layout is centred on the
-    /// head and keeps the world's axes.
-    pub fn set_layout_pose(&mut self, layout: Option<Pose>) -> Result<()> {
-        self.layout_pose = layout.map(|pose| pose.checked("layout pose")).transpose()?;
-        Ok(())
+    /// Whether [`Engine::set_suspended`](crate::Engine::set_suspended) holds all sound where it is.
+    pub fn is_suspended(&self) -> bool {
+        self.suspended.load(Relaxed)
     }
 
     /// Adds a room, or changes the one with this key. The two that the listener is most in are heard.
@@ -265,6 +255,7 @@ impl Spatializer {
         while let Ok(mut update) = self.link.take_updates.pop() {
             update.commands.clear();
             update.placings.clear();
+            update.head_tracker = None;
             if self.spare_updates.len() < 4 {
                 self.spare_updates.push(update);
             }

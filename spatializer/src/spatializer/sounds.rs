@@ -108,7 +108,10 @@ impl Spatializer {
             ),
             _ if start.offset_seconds > 0.0 => return Err(cannot_seek("offset_seconds")),
             Content::Kira(sound) => (Kind::Stream, Generator::Kira(sound)),
-            Content::Live(reader) => (Kind::Stream, Generator::Live(reader)),
+            Content::Live(reader) => {
+                reader.refuse_samples_while(&self.suspended);
+                (Kind::Stream, Generator::Live(reader))
+            }
         };
         Ok((kind, Signal::Stream(Box::new(Stream::new(generator, effects, self.sample_rate())))))
     }

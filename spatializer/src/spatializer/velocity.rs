@@ -1,9 +1,9 @@
 //! Velocities from poses, with teleports left out.
 
-use glam::{Quat, Vec3};
+use glam::Vec3;
 
 use crate::Pose;
-use crate::mixer::listener::Moving;
+use crate::pose::Moving;
 
 /// A change of velocity in one frame, in metres or radians a second, beyond which a second frame must confirm it.
 const LINEAR_SURPRISE: f32 = 3.0;
@@ -60,15 +60,7 @@ impl PoseTracker {
     pub fn observe(&mut self, pose: Pose, per_second: Option<f32>) -> Moving {
         if let Some((last, per_second)) = self.last.replace(pose).zip(per_second) {
             self.linear.observe_move(pose.position - last.position, per_second);
-            let turn = if pose.rotation == last.rotation {
-                Quat::IDENTITY
-            } else {
-                pose.rotation * last.rotation.inverse()
-            };
-            let (axis, sine) = (turn.xyz() * turn.w.signum(), turn.xyz().length());
-            let radians =
-                axis * if sine > 1e-4 { 2.0 * sine.atan2(turn.w.abs()) / sine } else { 2.0 };
-            self.angular.observe(radians * per_second, ANGULAR_SURPRISE);
+            self.angular.observe(pose.turn_since(last) * per_second, ANGULAR_SURPRISE);
         }
         Moving { pose, velocity: self.linear.estimate, spin: self.angular.estimate }
     }

@@ -8,13 +8,9 @@ use std::{
 
 use interaural::{
     Clip, Config, DeviceEvent, DeviceSettings, DeviceStatus, Engine, Event, Layout, Output,
-    Placement, Pose, Renderer, SoundId, SoundSettings, SpatializerBuilder,
+    Placement, Pose, Renderer, ReopenReason, SoundId, SoundSettings, SpatializerBuilder,
     glam::Vec3,
-    kira::{
-        Frame,
-        info::Info,
-        sound::{Sound, SoundData, static_sound::StaticSoundData},
-    },
+    kira::{Frame, sound::static_sound::StaticSoundData},
     output_devices,
 };
 
@@ -24,14 +20,14 @@ use crate::{
     sound_server::{FIVE_ONE, NUMBERED, SEVEN_ONE, STEREO, wait_until, with_own_server},
 };
 
-const HOSTS: [&str; 2] = ["pulseaudio", "alsa"];
+pub const HOSTS: [&str; 2] = ["pulseaudio", "alsa"];
 
 /// An engine that plays a different tone at each loudspeaker.
-struct Game {
-    engine: Engine,
+pub struct Game {
+    pub engine: Engine,
     start: Instant,
     tones: Vec<SoundId>,
-    events: Vec<DeviceEvent>,
+    pub events: Vec<DeviceEvent>,
 }
 
 fn hertz_of(channel: usize) -> f32 {
@@ -47,12 +43,12 @@ fn config(layout: &Layout) -> Config {
 }
 
 /// Large buffers, because a test machine is busy.
-fn on_host(host: &str) -> DeviceSettings {
+pub fn on_host(host: &str) -> DeviceSettings {
     DeviceSettings::default().with_host(host).with_buffer_frames(2048)
 }
 
 impl Game {
-    fn new(layout: &str, device: DeviceSettings) -> Self {
+    pub fn new(layout: &str, device: DeviceSettings) -> Self {
         let engine = Engine::new(SpatializerBuilder::new(config(&built_in(layout))), device);
         let mut game =
             Self { engine, start: Instant::now(), tones: Vec::new(), events: Vec::new() };
@@ -69,7 +65,7 @@ impl Game {
         }
     }
 
-    fn play(&mut self, samples: Vec<f32>, looped: bool, direction: Vec3) -> SoundId {
+    pub fn play(&mut self, samples: Vec<f32>, looped: bool, direction: Vec3) -> SoundId {
         let settings =
             SoundSettings::default().with_placement(Placement::Direction).with_looped(looped);
         let clip = Clip::from_channels(48_000, &[samples]).unwrap();
@@ -78,18 +74,18 @@ impl Game {
         sound
     }
 
-    fn frame(&mut self) {
+    pub fn frame(&mut self) {
         self.engine.spatializer().commit(self.start.elapsed().as_secs_f64());
         self.events.extend(std::iter::from_fn(|| self.engine.next_event()));
     }
 
-    fn run_for(&mut self, seconds: f32) {
+    pub fn run_for(&mut self, seconds: f32) {
         let end = Instant::now() + Duration::from_secs_f32(seconds);
         self.run_until("time to pass", |_| Instant::now() > end);
     }
 
     #[track_caller]
-    fn run_until(&mut self, what: &str, mut done: impl FnMut(&mut Self) -> bool) {
+    pub fn run_until(&mut self, what: &str, mut done: impl FnMut(&mut Self) -> bool) {
         wait_until(what, || {
             let is_done = done(self);
             self.frame();
@@ -98,7 +94,7 @@ impl Game {
     }
 
     #[track_caller]
-    fn wait_for_device(&mut self, wanted: impl Fn(&DeviceStatus) -> bool) {
+    pub fn wait_for_device(&mut self, wanted: impl Fn(&DeviceStatus) -> bool) {
         self.run_until("the device", |game| {
             game.engine.status().is_some_and(|status| wanted(&status))
         });
@@ -110,7 +106,17 @@ impl Game {
         });
     }
 
-    fn outages(&self) -> usize {
+    /// Why each device was opened.
+    pub fn reasons(&mut self) -> Vec<Option<ReopenReason>> {
+        self.frame();
+        let reason = |event: &DeviceEvent| match event {
+            DeviceEvent::Opened(status) => Some(status.reopened),
+            _ => None,
+        };
+        self.events.iter().filter_map(reason).collect()
+    }
+
+    pub fn outages(&self) -> usize {
         self.events.iter().filter(|event| matches!(event, DeviceEvent::Lost { .. })).count()
     }
 }
@@ -208,6 +214,7 @@ fn spare_channels_are_silent_and_the_layout_can_change_while_playing() {
                 game.play_tones(layout);
                 game.run_until(layout, |_| tones_in(&server.record("out", SEVEN_ONE)) == expected);
             }
+            assert_eq!(game.reasons().last(), Some(&Some(ReopenReason::LayoutChanged)));
         }
     });
 }
@@ -270,6 +277,7 @@ fn sound_returns_after_the_server_is_stopped_for_two_seconds() {
                 device.host
             );
             assert!(seconds < 2.0 && drift.abs() < 1.0 && game.outages() == 1, "{:?}", game.events);
+            assert_eq!(game.reasons().last(), Some(&Some(ReopenReason::Lost)));
             drop(game);
             server.stop();
         }
@@ -330,6 +338,7 @@ fn a_named_device_is_taken_when_it_appears_and_the_default_is_followed() {
 
         let headset = server.plug_in("headset", STEREO);
         game.wait_for_device(|status| status.id == "pulseaudio:headset");
+        assert_eq!(game.reasons(), [None, Some(ReopenReason::ChosenDeviceReturned)]);
         assert_eq!(tones_in(&server.record("headset", STEREO)), own_channels(2));
         let listed: Vec<_> =
             output_devices().into_iter().map(|it| (it.name, it.channels, it.is_default)).collect();
@@ -369,43 +378,6 @@ fn the_rate_and_the_buffer_can_change_while_playing() {
             assert!(granted.abs_diff(frames) < frames / 2, "{granted} for {frames}");
             assert_eq!(tones_in(&server.record("out", STEREO)), own_channels(2), "{rate} Hz");
         }
-        assert_eq!(game.outages(), 0);
-    });
-}
-
-#[test]
-#[ignore = "starts PulseAudio"]
-fn the_usual_buffer_grows_while_it_keeps_running_dry() {
-    with_own_server(|server| {
-        server.start(STEREO);
-        let mut game = Game::new("stereo", DeviceSettings::default());
-        server.record("out", STEREO);
-        let usual = game.engine.status().unwrap().buffer_frames;
-        // A game's own sound that now and then takes far too long.
-        struct Stalling(Instant);
-        impl Sound for Stalling {
-            fn process(&mut self, out: &mut [Frame], _: f64, _: &Info) {
-                out.fill(Frame::ZERO);
-                if self.0.elapsed() > Duration::from_millis(200) {
-                    sleep(Duration::from_millis(150));
-                    self.0 = Instant::now();
-                }
-            }
-
-            fn finished(&self) -> bool {
-                false
-            }
-        }
-        impl SoundData for Stalling {
-            type Error = ();
-            type Handle = ();
-
-            fn into_sound(self) -> Result<(Box<dyn Sound>, ()), ()> {
-                Ok((Box::new(self), ()))
-            }
-        }
-        game.engine.manager().play(Stalling(Instant::now())).unwrap();
-        game.wait_for_device(|status| status.buffer_frames > usual);
         assert_eq!(game.outages(), 0);
     });
 }

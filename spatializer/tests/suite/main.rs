@@ -5,6 +5,8 @@ mod bed_files;
 mod beds;
 mod bilateral_recordings;
 #[cfg(target_os = "linux")]
+mod device_timing;
+#[cfg(target_os = "linux")]
 mod devices;
 mod ears;
 mod endurance;

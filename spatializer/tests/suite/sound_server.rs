@@ -131,27 +131,54 @@ impl Server {
         map: &str,
         mut enough: impl FnMut(usize) -> bool,
     ) -> Vec<Vec<f32>> {
-        let (path, channels) = (self.folder.join("recording"), map.split(',').count());
-        let recorder = Command::new("parec")
-            .args([
-                "--format=float32le",
-                "--rate=48000",
-                "--latency-msec=20",
-                "-d",
-                &format!("{sink}.monitor"),
-            ])
-            .args([format!("--channels={channels}"), format!("--channel-map={map}")])
-            .stdout(File::create(&path).unwrap())
-            .stderr(Stdio::null())
-            .spawn();
-        let _recorder = Server { folder: PathBuf::new(), process: Some(recorder.unwrap()) };
-        wait_until("sound at the sink", || {
-            enough(from_first_sound(&path, channels).len() / channels)
-        });
-        let sound = from_first_sound(&path, channels);
-        (0..channels)
-            .map(|channel| sound[channel..].iter().step_by(channels).copied().collect())
+        let recorder = self.start_recording(sink, map);
+        wait_until("sound at the sink", || enough(recorder.samples().len() / recorder.channels));
+        recorder.so_far()
+    }
+
+    /// Records a sink until the recorder is dropped.
+    pub fn start_recording(&self, sink: &str, map: &str) -> Recorder {
+        let path = self.folder.join(format!("recording-{sink}"));
+        let process = parec(sink, map, 20).stdout(File::create(&path).unwrap()).spawn().unwrap();
+        Recorder { path, channels: map.split(',').count(), process }
+    }
+}
+
+/// Writes a sink's sound to its standard output, as 32-bit floats.
+pub fn parec(sink: &str, map: &str, latency_ms: u32) -> Command {
+    let mut command = Command::new("parec");
+    command
+        .args(["--format=float32le", "--rate=48000", "-d", &format!("{sink}.monitor")])
+        .arg(format!("--latency-msec={latency_ms}"))
+        .args([format!("--channels={}", map.split(',').count()), format!("--channel-map={map}")])
+        .stderr(Stdio::null());
+    command
+}
+
+pub struct Recorder {
+    path: PathBuf,
+    channels: usize,
+    process: Child,
+}
+
+impl Recorder {
+    fn samples(&self) -> Vec<f32> {
+        from_first_sound(&self.path, self.channels)
+    }
+
+    /// Each channel, from when the sink was first not silent.
+    pub fn so_far(&self) -> Vec<Vec<f32>> {
+        let sound = self.samples();
+        (0..self.channels)
+            .map(|channel| sound.iter().skip(channel).step_by(self.channels).copied().collect())
             .collect()
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        self.process.kill().unwrap();
+        self.process.wait().unwrap();
     }
 }
 

@@ -11,4 +11,6 @@ mod obstacles;
 mod playback;
 mod rig;
 mod rooms;
+mod suspension;
+mod tracking;
 mod voices;
