@@ -4,12 +4,14 @@ import csv
 import sys
 import time
 import tomllib
+from functools import partial
 
 import numpy as np
 
+import ears
 from desktop import Desktop
 from machine import PROJECT, Machine
-from player import HEAD_POSITION, Player
+from player import EARS_POSITION, Player
 from recording import Recording
 
 BROKEN_SOFA = b"This is not a SOFA file."
@@ -130,7 +132,7 @@ def the_radio_can_be_held_to_each_ear(player, recording, _):
     player.pick_up("Radio")
     heard = []
     for side, sign in [("left", -1), ("right", 1)]:
-        player.hold_at(HEAD_POSITION + [0.2 * sign, 0, 0])
+        player.hold_at(EARS_POSITION + [0.2 * sign, 0, 0])
         sound = recording.listen(seconds=2)
         left, right = sound.levels_db()[:2]
         nearer, gain = sign * (right - left), sound.level_db() - far.level_db()
@@ -255,7 +257,7 @@ def a_round_of_the_game_is_scored(player, recording, data):
     player.click_at(hidden)
     (row,) = read_rows(data / "results/find.csv")
     assert float(row["error_deg"]) < 2 and row["front_back_confusion"] == "0", row
-    assert abs(np.linalg.norm(hidden - HEAD_POSITION) - 3) < 0.1
+    assert abs(np.linalg.norm(hidden - EARS_POSITION) - 3) < 0.1
     player.click("Stop")
 
 
@@ -309,15 +311,17 @@ def main(root, program):
         recording = Recording(machine)
         machine.start_monado(XRT_COMPOSITOR_NULL="1")
         player = Player(machine, "--low-graphics")
-        for passed, function in enumerate(CHECKS):
-            started, name = time.monotonic(), function.__name__.replace("_", " ")
+        checks = [partial(function, player, recording, data) for function in CHECKS]
+        checks += [partial(function, machine, recording) for function in ears.CHECKS]
+        for passed, run in enumerate(checks):
+            started, name = time.monotonic(), run.func.__name__.replace("_", " ")
             try:
-                figures = function(player, recording, data)
+                figures = run()
             except Exception:
-                print(f"FAILED {name}\n{passed} passed, 1 failed, {len(CHECKS) - passed - 1} skipped")
+                print(f"FAILED {name}\n{passed} passed, 1 failed, {len(checks) - passed - 1} skipped")
                 raise
             print(f"ok {name} ({time.monotonic() - started:.0f} s){f': {figures}' if figures else ''}")
-    print(f"{len(CHECKS)} passed, 0 failed")
+    print(f"{len(checks)} passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -110,17 +110,18 @@ class Machine:
     def log(self, name):
         return (self.folder / f"{name}.log").read_text(errors="replace")
 
-    def wait_until(self, what, condition, seconds=300):
+    def wait_until(self, what, condition, seconds=300, interval=0.03):
         """Returns the condition's first true value. Nothing in the test waits for a fixed time."""
         deadline = time.monotonic() + seconds
         while not (value := condition()):
             for name, process in self.processes.items():
                 assert process.poll() is None, f"{name} ended with status {process.returncode}, before {what}"
             assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
-            time.sleep(0.03)
+            time.sleep(interval)
         return value
 
     def start_monado(self, **variables):
+        (self.folder / "monado_comp_ipc").unlink(missing_ok=True)
         # With real-time priority it would starve the sound.
         unprivileged = ["setpriv", "--bounding-set", "-sys_nice", "chroot", self.root]
         self.start("monado", [*unprivileged, "monado-service"], **variables)
@@ -128,6 +129,12 @@ class Machine:
 
     def recentre(self):
         assert self.succeeds("chroot", self.root, "monado-ctl", "-c"), "monado-ctl failed"
+
+    def start_probe(self, *arguments: str) -> Path:
+        """Returns the file that takes its orders."""
+        orders = self.folder / "orders"
+        self.start("probe", ["chroot", self.root, self.program.parent / "examples/headset-probe", orders, *arguments])
+        return orders
 
     def start_demo(self, *arguments):
         report = self.folder / "report.json"
@@ -139,5 +146,5 @@ class Machine:
         self.wait_until("the demo's first frame", report.exists)
         self.wait_until("the demo's sound", lambda: "playing on" in self.log("demo"))
         # Threads that are started later take their priority from the one that opens the device.
-        self.favour("demo", threads=("cpal_alsa_out", "threaded-ml", "interaural dev"))
+        self.favour("demo", threads=("threaded-ml", "interaural dev"))
         return report

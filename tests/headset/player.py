@@ -6,12 +6,16 @@ import struct
 
 import numpy as np
 
+from machine import Machine
+
 PACKET_BYTES = 376
 HEAD, LEFT_HAND, RIGHT_HAND = 104, 136, 256
 # Offsets from the start of a controller.
 TRIGGER, STICK, HAND_TRACKING, ACTIVE = 72, 84, 104, 105
 BUTTONS = {"A": 108, "B": 110, "stick": 114}
 HEAD_POSITION = np.array([0.0, 1.6, 0.0])
+# The point between the ears, facing ahead.
+EARS_POSITION = HEAD_POSITION + [0.0, 0.0, 0.09]
 HAND_POSITION = np.array([0.2, 1.3, -0.3])
 
 
@@ -50,19 +54,16 @@ class Onlooker:
         self.wait_until(name, lambda report: report["renderer"] == name and not report["switching"])
 
 
-class Player(Onlooker):
-    def __init__(self, machine, *demo_arguments):
+class Remote:
+    """The headset and the controllers, as Monado's remote driver takes them."""
+
+    def __init__(self, machine: Machine) -> None:
         self.socket = machine.wait_until("Monado's remote driver", self.connect)
         with self.socket.makefile("rb") as stream:
             self.packet = bytearray(stream.read(2 * PACKET_BYTES)[:PACKET_BYTES])
         for hand in (LEFT_HAND, RIGHT_HAND):
             self.packet[hand + HAND_TRACKING], self.packet[hand + ACTIVE] = 0, hand == RIGHT_HAND
-        self.send(HEAD, "7f", *orientation(0, 0), *HEAD_POSITION)
-        super().__init__(machine, machine.start_demo(*demo_arguments))
-        self.wait_until("the headset's session", lambda report: report["in_headset"])
-        self.wait_frames(4)
-        self.point_at(self.place_of("Listen"))
-        self.wait_until("the controller", lambda report: report["pointing_at_panel"])
+        self.turn_head(0)
 
     @staticmethod
     def connect():
@@ -77,8 +78,22 @@ class Player(Onlooker):
         struct.pack_into("<" + layout, self.packet, offset, *values)
         self.socket.sendall(self.packet)
 
-    def look(self, yaw_deg, pitch_deg=0):
+    def turn_head(self, yaw_deg: float, pitch_deg: float = 0) -> None:
+        """Turns about the point between the eyes."""
         self.send(HEAD, "7f", *orientation(*np.radians([yaw_deg, pitch_deg])), *HEAD_POSITION)
+
+
+class Player(Onlooker, Remote):
+    def __init__(self, machine, *demo_arguments):
+        Remote.__init__(self, machine)
+        Onlooker.__init__(self, machine, machine.start_demo(*demo_arguments))
+        self.wait_until("the headset's session", lambda report: report["in_headset"])
+        self.wait_frames(4)
+        self.point_at(self.place_of("Listen"))
+        self.wait_until("the controller", lambda report: report["pointing_at_panel"])
+
+    def look(self, yaw_deg, pitch_deg=0):
+        self.turn_head(yaw_deg, pitch_deg)
         self.wait_frames(3)
 
     def point_at(self, place, hand=HAND_POSITION):
@@ -102,7 +117,7 @@ class Player(Onlooker):
 
     def hold_at(self, place):
         """Points away from the head, which turns what is held towards it."""
-        self.point_at(2 * place - HEAD_POSITION, hand=place)
+        self.point_at(2 * place - EARS_POSITION, hand=place)
         self.wait_frames(3)
 
     def press(self, button):

@@ -5,7 +5,10 @@
 
 use std::{f32::consts::TAU, fs, path::PathBuf, time::Duration};
 
-use bevy::{prelude::*, render::pipelined_rendering::PipelinedRenderingPlugin};
+use bevy::{
+    core_pipeline::tonemapping::Tonemapping, prelude::*,
+    render::pipelined_rendering::PipelinedRenderingPlugin,
+};
 use bevy_interaural::{
     interaural::Loudspeaker,
     kira::{Frame, sound::static_sound::StaticSoundData},
@@ -35,6 +38,10 @@ fn main() -> AppExit {
         .insert_resource(orders)
         .add_systems(Startup, play_tone)
         .add_systems(Update, obey)
+        // The demo's build of Bevy has no tone-mapping tables.
+        .add_observer(|camera: On<Add, Camera3d>, mut commands: Commands| {
+            commands.entity(camera.entity).insert((Tonemapping::None, Msaa::Off));
+        })
         .run()
 }
 
@@ -62,7 +69,9 @@ fn obey(
     let verb = words.next().unwrap_or_default();
     let numbers = words.map(str::parse).collect::<Result<Vec<f32>, _>>()?;
     match (verb, &numbers[..]) {
-        ("wait", []) => info!("device latency {:?}", status.device_latency()),
+        ("wait", []) => {
+            info!("device latency {} ms", status.device_latency().unwrap_or_default().as_millis())
+        }
         ("place", &[x, y, z]) => source.translation = Vec3::new(x, y, z),
         ("ears", &[x, y, z]) => settings.ear_offset = Vec3::new(x, y, z),
         ("stall", &[seconds]) => {

@@ -14,7 +14,7 @@ class Recording:
     def __init__(self, machine):
         self.machine, self.path = machine, machine.folder / "recording.f32"
         layout = f"--format=float32le --rate={RATE} --channels={len(CHANNELS)} --channel-map={','.join(CHANNELS)}"
-        machine.start("recorder", ["parec", "-d", "out.monitor", "--raw", "--latency-msec=50", *layout.split(), self.path])
+        machine.start("recorder", ["parec", "-d", "out.monitor", "--raw", "--latency-msec=10", *layout.split(), self.path])
         machine.favour("recorder")
         machine.wait_until("the recording", self.path.exists)
 

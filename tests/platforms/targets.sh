@@ -94,3 +94,17 @@ prepare_arm() {
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -cpu cortex-a76 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$libraries"
 }
+
+# Without `openxr`, whose build script needs MSVC itself.
+check_msvc() {
+    step check_for x86_64-pc-windows-msvc --package interaural --package bevy_interaural
+}
+
+check_macos() {
+    step check_for aarch64-apple-darwin --package interaural --package bevy_interaural --features openxr
+}
+
+check_arm() {
+    prepare_arm
+    step check_for aarch64-unknown-linux-gnu --package interaural --features portable-kernels --all-targets
+}

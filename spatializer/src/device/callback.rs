@@ -23,6 +23,9 @@ const CEILING: f32 = 0.999_99;
 /// No device is this late: the host's timestamps are wrong.
 const IMPOSSIBLE_LATENCY: Duration = Duration::from_secs(3);
 
+/// A stream that takes over waits no longer than this for the other to be heard out.
+const LONGEST_WAIT: Duration = Duration::from_millis(500);
+
 /// What a stream's callbacks and the connector share.
 #[derive(Default)]
 pub(super) struct StreamState {
@@ -48,6 +51,7 @@ pub(super) struct Callback {
     routing: Routing,
     sample_rate: u32,
     fade: OutputFade,
+    is_fading_out: bool,
     ceiling: Ceiling,
     /// One frame of the stream.
     mixed: Vec<f32>,
@@ -72,6 +76,7 @@ impl Callback {
             number,
             sample_rate,
             fade: OutputFade::silent(sample_rate),
+            is_fading_out: false,
             ceiling: Ceiling::new(sample_rate),
             mixed: vec![0.0; routing.stream_channels],
             routing,
@@ -93,38 +98,65 @@ impl Callback {
             return;
         }
         self.shared.heartbeat.fetch_add(1, Ordering::Relaxed);
-        let length = Duration::from_secs_f64(frames as f64 / f64::from(self.sample_rate));
+        let length = self.length(frames);
         if self.underruns.as_mut().is_some_and(|watch| watch.ran_dry(started, latency, length)) {
             self.shared.underruns.fetch_add(1, Ordering::Relaxed);
         }
 
-        let closing = self.state.closing.load(Ordering::SeqCst);
-        self.render(out, latency, closing);
-        if closing && self.fade.frames_to_silence() == 0 {
+        let leaves_at = started + latency;
+        let waiting = self.frames_to_wait(leaves_at).min(frames);
+        let rendered = self.render(
+            &mut out[waiting * self.routing.stream_channels..],
+            latency + self.length(waiting),
+        );
+        if self.is_fading_out && self.fade.frames_to_silence() == 0 {
+            // The next stream fades in while this one fades out.
+            let fade_begins = (waiting + rendered).saturating_sub(self.fade.frames());
+            self.shared.set_next_start(leaves_at + self.length(fade_begins));
             self.shared.pass_on(self.number, self.state.successor.load(Ordering::SeqCst));
         }
         self.state.busy_micros.fetch_add(started.elapsed().as_micros() as u64, Ordering::Relaxed);
     }
 
+    fn length(&self, frames: usize) -> Duration {
+        Duration::from_secs_f64(frames as f64 / f64::from(self.sample_rate))
+    }
+
+    /// A stream that takes over is silent until the other's last sound is heard.
+    fn frames_to_wait(&self, leaves_at: Instant) -> usize {
+        if self.fade.frames_to_silence() > 0 {
+            return 0;
+        }
+        let wait = self.shared.next_start().saturating_duration_since(leaves_at);
+        if wait > LONGEST_WAIT {
+            0
+        } else {
+            (wait.as_secs_f64() * f64::from(self.sample_rate)) as usize
+        }
+    }
+
+    /// Says how many frames it has rendered. What follows a fade-out is left for the next stream.
     fn render<T: SizedSample + FromSample<f32>>(
         &mut self,
         out: &mut [T],
         latency: Duration,
-        closing: bool,
-    ) {
-        let Some(mut source) = self.shared.try_source() else { return };
-        let Some(source) = source.as_mut() else { return };
+    ) -> usize {
+        let Some(mut source) = self.shared.try_source() else { return 0 };
+        let Some(source) = source.as_mut() else { return 0 };
+        let closing = self.state.closing.load(Ordering::SeqCst);
         let mut frames = out.chunks_exact_mut(self.routing.stream_channels);
-        // What follows the fade is left for the next stream.
-        let count =
-            frames.len().min(if closing { self.fade.frames_to_silence() } else { usize::MAX });
+        let most = if self.is_fading_out { self.fade.frames_to_silence() } else { usize::MAX };
+        let count = frames.len().min(most);
         source.play(count, self.routing.layout_channels, latency, |frame| {
+            // As late in the buffer as it can be, which gives the next stream time for its own callback.
+            self.is_fading_out |= closing && frames.len() <= self.fade.frames_to_silence();
             self.routing.mix(frame, &mut self.mixed);
-            let gain = self.fade.next(closing) * self.ceiling.gain(&self.mixed);
+            let gain = self.fade.next(self.is_fading_out) * self.ceiling.gain(&self.mixed);
             for (out, sample) in frames.next().into_iter().flatten().zip(&self.mixed) {
                 *out = T::from_sample(if sample.is_finite() { sample * gain } else { 0.0 });
             }
         });
+        count
     }
 
     /// A thread can change only its own priority without being known by number. The call does not block.

@@ -24,6 +24,9 @@ pub(super) struct Shared {
     source: Mutex<Option<Source>>,
     /// The number of the stream that may render.
     pub playing: AtomicU64,
+    /// When the next stream should first be heard, in microseconds from `created`.
+    next_start_micros: AtomicU64,
+    created: Instant,
     /// Counts the callbacks of that stream.
     pub heartbeat: AtomicU64,
     /// Buffers that the device wanted before they were ready.
@@ -81,6 +84,8 @@ impl Shared {
         Self {
             source: Mutex::new(None),
             playing: AtomicU64::new(NO_STREAM),
+            next_start_micros: AtomicU64::new(0),
+            created: Instant::now(),
             heartbeat: AtomicU64::new(0),
             underruns: AtomicU64::new(0),
             control: Mutex::new(Control {
@@ -112,6 +117,15 @@ impl Shared {
     /// For the audio thread, since it takes no lock. A waiter that misses it wakes at its timeout.
     pub fn wake(&self) {
         self.changed.notify_all();
+    }
+
+    pub fn set_next_start(&self, heard_at: Instant) {
+        self.next_start_micros
+            .store((heard_at - self.created).as_micros() as u64, Ordering::SeqCst);
+    }
+
+    pub fn next_start(&self) -> Instant {
+        self.created + Duration::from_micros(self.next_start_micros.load(Ordering::SeqCst))
     }
 
     /// Lets `successor` render, if `stream` was the one playing.

@@ -128,7 +128,7 @@ impl Stream {
         let frames = f64::from(self.buffer_frames.unwrap_or(1024));
         let buffer = Duration::from_secs_f64(frames / f64::from(self.sample_rate));
         let latency = Duration::from_micros(self.state.latency_micros.load(Ordering::Relaxed));
-        (buffer + latency.min(LONGEST_DRAIN)).max(3 * buffer) + Duration::from_millis(10)
+        (2 * buffer + latency.min(LONGEST_DRAIN)).max(3 * buffer) + Duration::from_millis(10)
     }
 }
 

@@ -21,6 +21,10 @@ impl OutputFade {
         Self { risen: silent.frames, ..silent }
     }
 
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
     pub fn is_open(&self) -> bool {
         self.risen == self.frames
     }

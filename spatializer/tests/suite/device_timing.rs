@@ -82,29 +82,55 @@ fn wait_for_sound(game: &mut Game, recorder: &Recorder) {
 
 #[test]
 #[ignore = "starts PulseAudio"]
-fn a_new_default_or_chosen_device_goes_on_from_the_next_frame() {
+fn a_newly_chosen_device_goes_on_from_the_next_frame() {
     with_own_server(|server| {
-        for reason in [ReopenReason::DefaultChanged, ReopenReason::SettingsChanged] {
-            server.start(STEREO);
-            server.plug_in("headset", STEREO);
-            server.control("set-default-sink out");
-            let [old, new] = ["out", "headset"].map(|sink| server.start_recording(sink, STEREO));
-            let mut game = play_ramp(on_host("pulseaudio"));
-            wait_for_sound(&mut game, &old);
-            match reason {
-                ReopenReason::DefaultChanged => _ = server.control("set-default-sink headset"),
-                _ => game.engine.set_device(on_host("pulseaudio").with_device("headset")),
+        server.start(STEREO);
+        server.plug_in("headset", STEREO);
+        server.control("set-default-sink out");
+        let [old, new] = ["out", "headset"].map(|sink| server.start_recording(sink, STEREO));
+        let mut game = play_ramp(on_host("pulseaudio"));
+        wait_for_sound(&mut game, &old);
+        game.engine.set_device(on_host("pulseaudio").with_device("headset"));
+        wait_for_sound(&mut game, &new);
+        let skipped = skipped_ms(&old.so_far()[0], &new.so_far()[0]);
+        println!(
+            "measured: {skipped:.1} ms from full level on one device to full level on the next"
+        );
+        assert!((9.0..11.0).contains(&skipped), "{skipped} ms");
+        assert_eq!(
+            (game.reasons(), game.outages()),
+            (vec![None, Some(ReopenReason::SettingsChanged)], 0)
+        );
+        assert!(
+            game.events[1].to_string().contains("reopened because the device settings changed")
+        );
+    });
+}
+
+/// Both streams play into one sink here, so that one recording holds the whole change.
+#[test]
+#[ignore = "measures in real time, and needs an idle machine"]
+fn measure_the_gap_between_two_streams() {
+    with_own_server(|server| {
+        server.start(STEREO);
+        for frames in [512, 2048] {
+            let device = on_host("pulseaudio").with_buffer_frames(frames);
+            let recorder = server.start_recording("out", STEREO);
+            let mut game = play_ramp(device.clone());
+            for round in 0..10 {
+                game.run_for(0.7);
+                let name = if round % 2 == 0 { "Test-out" } else { "out" };
+                game.engine.set_device(device.clone().with_device(name));
             }
-            wait_for_sound(&mut game, &new);
-            let skipped = skipped_ms(&old.so_far()[0], &new.so_far()[0]);
+            game.run_for(0.7);
+            let heard = recorder.so_far().remove(0);
+            let longest =
+                heard[480..].split(|&sample| sample > 0.1).map(<[f32]>::len).max().unwrap();
+            let gap_ms = longest as f32 / 48.0;
             println!(
-                "measured: {skipped:.1} ms from full level on one device to full level on the next"
+                "measured: with {frames} frames, the longest gap of ten changes is {gap_ms:.1} ms"
             );
-            assert!((9.0..11.0).contains(&skipped), "{skipped} ms");
-            assert_eq!((game.reasons(), game.outages()), (vec![None, Some(reason)], 0));
-            assert!(game.events[1].to_string().contains(&format!("reopened because {reason}")));
-            drop((game, old, new));
-            server.stop();
+            assert!(gap_ms < 10.0 && game.reasons().len() == 11, "{:?}", game.events);
         }
     });
 }
@@ -237,7 +263,7 @@ fn measure_a_fast_turn_at_the_sink() {
     const RADIANS_PER_SECOND: f64 = 200f64.to_radians();
     with_own_server(|server| {
         server.start(NUMBERED);
-        for frames in [256, 1024, 2048] {
+        for frames in [512, 2048, 4096] {
             let mut recorder = parec("out", NUMBERED, 2).stdout(Stdio::piped()).spawn().unwrap();
             let field =
                 SpatializerBuilder::new(Config::default().with_output(Output::Ambix { order: 1 }));

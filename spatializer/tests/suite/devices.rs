@@ -356,6 +356,7 @@ fn a_named_device_is_taken_when_it_appears_and_the_default_is_followed() {
             game.run_for(0.3);
             server.control("set-default-sink cinema");
             game.wait_for_device(|status| status.channels == 6);
+            assert_eq!(game.reasons().last(), Some(&Some(ReopenReason::DefaultChanged)), "{host}");
             assert_eq!(tones_in(&server.record("cinema", FIVE_ONE))[..2], own_channels(2));
         }
     });
