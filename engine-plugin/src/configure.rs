@@ -19,7 +19,7 @@ pub(crate) struct Applied {
     pub volume: Decibels,
     pub layout_pose: Option<Isometry3d>,
     pub ear_offset: Vec3,
-    /// Whether one of the settings that place the head has changed in this frame, which is no motion.
+    /// Whether the scale or the ears' offset has changed in this frame, which is no motion.
     pub head_was_moved: bool,
     /// Whether the head or the layout that is wanted has yet to load.
     pub is_loading: bool,
@@ -218,12 +218,11 @@ pub(crate) fn apply(
 
 /// The settings that finding the head and casting rays depend on.
 pub(crate) fn apply_geometry(settings: Res<InterauralSettings>, mut applied: ResMut<Applied>) {
-    let before = (applied.meters_per_unit, applied.layout_pose, applied.ear_offset);
+    let before = (applied.meters_per_unit, applied.ear_offset);
     applied.meters_per_unit = settings.checked_meters_per_unit().unwrap_or(applied.meters_per_unit);
     applied.layout_pose = settings.checked_layout_pose().unwrap_or(applied.layout_pose);
     applied.ear_offset = settings.checked_ear_offset().unwrap_or(applied.ear_offset);
-    applied.head_was_moved =
-        before != (applied.meters_per_unit, applied.layout_pose, applied.ear_offset);
+    applied.head_was_moved = before != (applied.meters_per_unit, applied.ear_offset);
 }
 
 fn log_warnings(design: &Design, last: Option<&Design>) {

@@ -8,11 +8,6 @@ export CARGO_TARGET_DIR CARGO_INCREMENTAL=0
 readonly TOOLS=$CARGO_TARGET_DIR/tools
 mkdir -p "$TOOLS"
 
-step() {
-    printf '\n== [%d:%02d] %s\n' $((SECONDS / 60)) $((SECONDS % 60)) "$*"
-    "$@"
-}
-
 # Runs a cargo command for a target: with rustup's standard library if it has or can get one, and
 # otherwise with one that is built from source. Usage: cargo_for TARGET COMMAND [ARGUMENT]...
 cargo_for() {
@@ -65,7 +60,7 @@ check_for() {
 
 check_windows() {
     prepare_windows
-    step check_for x86_64-pc-windows-gnu --workspace --exclude interaural-benchmark --all-targets
+    step check_for x86_64-pc-windows-gnu --workspace --all-targets
 }
 
 # The demo's entry point brings in the demo, the plugin with all its features, and the core.

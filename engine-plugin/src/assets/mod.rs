@@ -18,7 +18,7 @@ use interaural::{Bed, Error, Hrtf, Layout};
 
 pub use self::loaders::BedLoaderSettings;
 use self::loaders::{BedLoader, EncodedSoundLoader, HrtfLoader, LayoutLoader, SoundLoader};
-pub(crate) use self::same_file::reader_gives_another_file;
+pub(crate) use self::same_file::ReplacedFiles;
 
 /// A head, loaded from a SOFA file, for [`InterauralSettings::hrtf`](crate::InterauralSettings::hrtf).
 #[derive(Asset, TypePath, Clone, Debug)]
@@ -61,6 +61,7 @@ pub(crate) fn plugin(app: &mut App) {
     let folder =
         app.get_added_plugins::<AssetPlugin>().first().map_or("assets", |assets| &assets.file_path);
     app.insert_resource(AssetFolder(FileAssetReader::get_base_path().join(folder)))
+        .init_resource::<ReplacedFiles>()
         .init_asset::<HrtfAsset>()
         .init_asset::<LayoutAsset>()
         .init_asset::<BedAsset>()

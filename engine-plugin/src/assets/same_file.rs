@@ -3,30 +3,45 @@
 use std::{
     fs::File,
     io::{self, Read, Seek, SeekFrom},
-    path::Path,
+    path::{Path, PathBuf},
     sync::mpsc,
     time::Duration,
 };
 
 use bevy_asset::{AssetServer, AsyncReadExt, AsyncSeekExt, io::AssetSourceId};
+use bevy_ecs::prelude::*;
+use bevy_platform::collections::HashMap;
 use bevy_tasks::futures_lite::future::block_on;
 
 /// This much is compared at each end.
 const SAMPLE_BYTES: u64 = 1 << 16;
 
-/// A reader that takes longer is not reading that file, and may be waiting for the game's own thread.
+/// A reader that takes longer may be waiting for the game's own thread.
 const PATIENCE: Duration = Duration::from_millis(500);
 
-/// True for a game whose default asset source is a pack, a mod folder or the like, and has another file there.
-pub(crate) fn reader_gives_another_file(server: &AssetServer, path: &Path, on_disk: &Path) -> bool {
-    let (server, path, on_disk) = (server.clone(), path.to_owned(), on_disk.to_owned());
+/// Files for which the game's default asset source, being a pack, a mod folder or the like, has another.
+#[derive(Resource, Default)]
+pub(crate) struct ReplacedFiles(HashMap<PathBuf, bool>);
+
+impl ReplacedFiles {
+    /// Only the first question about a path reads anything.
+    pub fn contains(&mut self, server: &AssetServer, path: &Path, on_disk: &Path) -> bool {
+        if let Some(&is_replaced) = self.0.get(path) {
+            return is_replaced;
+        }
+        let verdict = ask_reader(server.clone(), path.to_owned(), on_disk.to_owned());
+        self.0.extend(verdict.map(|is_replaced| (path.to_owned(), is_replaced)));
+        // The asset server gives the right file in any case.
+        verdict.unwrap_or(true)
+    }
+}
+
+fn ask_reader(server: AssetServer, path: PathBuf, on_disk: PathBuf) -> Option<bool> {
     let (verdict, answer) = mpsc::channel();
     let compare = move || _ = verdict.send(block_on(differs(&server, &path, &on_disk)));
-    if std::thread::Builder::new().spawn(compare).is_err() {
-        return false;
-    }
+    std::thread::Builder::new().spawn(compare).ok()?;
     // A reader that fails has nothing better to give.
-    answer.recv_timeout(PATIENCE).map_or(true, |differs| differs.unwrap_or(false))
+    Some(answer.recv_timeout(PATIENCE).ok()?.unwrap_or(false))
 }
 
 async fn differs(server: &AssetServer, path: &Path, on_disk: &Path) -> io::Result<bool> {

@@ -23,9 +23,7 @@ use super::{
 };
 use crate::{
     BedAsset,
-    assets::{
-        AssetFolder, Availability, EncodedSound, availability, name_of, reader_gives_another_file,
-    },
+    assets::{AssetFolder, Availability, EncodedSound, ReplacedFiles, availability, name_of},
     audio::Driver,
     buses::SMOOTHING_SECONDS,
 };
@@ -35,7 +33,8 @@ pub(super) enum Content {
     Clip(Handle<AudioSource>),
     Bed(Handle<BedAsset>),
     Stream(PathBuf),
-    /// Live samples or a kira sound.
+    Live(#[reflect(ignore, clone)] TakeOnce<Sound>),
+    /// A kira sound.
     Made(#[reflect(ignore, clone)] TakeOnce<Sound>),
 }
 
@@ -88,6 +87,7 @@ pub(crate) struct Library<'w> {
     beds: Res<'w, Assets<BedAsset>>,
     encoded: Res<'w, Assets<EncodedSound>>,
     folder: Res<'w, AssetFolder>,
+    replaced: ResMut<'w, ReplacedFiles>,
     driver: Res<'w, Driver>,
     pub(super) clips: ResMut<'w, Clips>,
 }
@@ -133,7 +133,7 @@ impl Library<'_> {
                     Stream::open(file, source.mode == SoundMode::Loop, hand_over_offset(start));
                 opened.map(|(sound, stream)| (sound, Kept::Stream(Box::new(stream)))).into()
             }),
-            Content::Made(made) => {
+            Content::Live(made) | Content::Made(made) => {
                 let sound = made.take().ok_or_else(|| {
                     Error::new("SoundSource", "a live or custom sound plays only once")
                 });
@@ -142,14 +142,25 @@ impl Library<'_> {
         }
     }
 
+    pub(super) fn length_seconds(&self, source: &SoundSource) -> Option<f64> {
+        match &source.content {
+            Content::Clip(handle) => {
+                let sound = &self.sounds.get(handle)?.sound;
+                Some(sound.num_frames() as f64 / f64::from(sound.sample_rate))
+            }
+            Content::Bed(handle) => Some(self.beds.get(handle)?.0.duration()),
+            Content::Stream(_) | Content::Live(_) | Content::Made(_) => None,
+        }
+    }
+
     /// What the asset reader gives is played. If that is a file on the disk, it is not held in memory.
-    fn find_stream(&self, path: &Path, kept: &mut Kept) -> Availability<StreamFile> {
+    fn find_stream(&mut self, path: &Path, kept: &mut Kept) -> Availability<StreamFile> {
         let on_disk = self.folder.0.join(path);
         let is_in_assets = |asset_path: &AssetPath| {
             !asset_path.is_unapproved()
                 && (matches!(kept, Kept::Awaited(_))
                     || !on_disk.exists()
-                    || reader_gives_another_file(&self.server, path, &on_disk))
+                    || self.replaced.contains(&self.server, path, &on_disk))
         };
         let asset_path = path.to_str().and_then(|path| AssetPath::try_parse(path).ok());
         let Some(asset_path) = asset_path.filter(is_in_assets) else {
@@ -187,7 +198,7 @@ impl Content {
         match self {
             Self::Clip(handle) => Some(handle.into()),
             Self::Bed(handle) => Some(handle.into()),
-            Self::Stream(_) | Self::Made(_) => None,
+            Self::Stream(_) | Self::Live(_) | Self::Made(_) => None,
         }
     }
 }

@@ -115,7 +115,7 @@ impl SoundSource {
     /// Sound starts, and restarts after running dry, when `buffer_seconds` of it are waiting.
     pub fn live(sample_rate: u32, buffer_seconds: f64) -> interaural::Result<(Self, LiveWriter)> {
         let (sound, writer) = Sound::live(sample_rate, buffer_seconds as f32)?;
-        Ok((Self::of(Content::Made(TakeOnce::new(sound))), writer))
+        Ok((Self::of(Content::Live(TakeOnce::new(sound))), writer))
     }
 
     /// Plays any kira sound, once. Looping and seeking are up to its own handle.

@@ -3,7 +3,7 @@
 use bevy_ecs::{entity_disabling::Disabled, prelude::*, system::SystemParam};
 use bevy_time::{Real, Time};
 use bevy_transform::prelude::*;
-use interaural::{Clip, Error, Result, SoundId, Spatializer, Start};
+use interaural::{Error, Result, SoundId, Spatializer, Start};
 
 use super::{
     Beginning, Requests, SoundMode, SoundSource,
@@ -20,6 +20,9 @@ const STREAM_RETRY_SECONDS: f64 = 1.0;
 /// A one-shot that is asked for in a suspension waits this much longer than it would have played, and then ends
 /// unheard. Otherwise all the shots of an hour would sound together when the player comes back.
 const SUSPENDED_GRACE_SECONDS: f64 = 1.0;
+
+/// What that takes for the length of a stream, a custom sound or a file that has not loaded.
+const UNKNOWN_LENGTH_SECONDS: f64 = 10.0;
 
 #[derive(SystemParam)]
 pub(crate) struct Player<'w, 's> {
@@ -58,6 +61,7 @@ pub(crate) fn sync(
     let any_reloaded = !player.library.clips.reloaded.is_empty();
     // Read once, so that delays given in one frame keep their spacing to the sample.
     let now = spatializer.audio_seconds();
+    let is_suspended = spatializer.is_suspended();
 
     for (entity, mut source, voice, mut routine, global, is_disabled) in &mut sources {
         let changed = source.is_changed();
@@ -94,6 +98,10 @@ pub(crate) fn sync(
                         player.complain(subject, Error::new("Transform", error.cause()));
                     }
                 }
+            }
+            // A live sound is handed over at once, so that its writer learns of the suspension.
+            State::Waiting if is_suspended && !matches!(source.content, Content::Live(_)) => {
+                player.wait_out_suspension(subject, now)
             }
             State::Waiting if !held_back && (stale || now >= subject.voice.due_seconds) => {
                 player.start(subject, now, spatializer)
@@ -227,18 +235,13 @@ impl Player<'_, '_> {
         let (mut sound, kept) = match self.library.fetch(source, &mut start, &mut voice.kept) {
             Availability::Ready(ready) => ready,
             Availability::Loading => return Ok(()),
-            Availability::Failed(error) if matches!(source.content, Content::Made(_)) => {
+            Availability::Failed(error)
+                if matches!(source.content, Content::Made(_) | Content::Live(_)) =>
+            {
                 return Err(error.into());
             }
             Availability::Failed(error) => return Err(Fault::Shared(error)),
         };
-        if let Kept::Clip(clip) = &kept
-            && spatializer.is_suspended()
-            && source.is_momentary()
-        {
-            self.wait_out_suspension(subject, clip);
-            return Ok(());
-        }
         if let Some(effects) = self.describer.effects(*entity) {
             effects.apply(&mut sound)?;
         }
@@ -255,12 +258,17 @@ impl Player<'_, '_> {
         Ok(spatializer.set_velocity(id, self.describer.velocity(*entity))?)
     }
 
-    fn wait_out_suspension(&mut self, subject: &mut Subject, clip: &Clip) {
+    fn wait_out_suspension(&mut self, subject: &mut Subject, audio_seconds: f64) {
         let Subject { entity, source, voice, .. } = subject;
+        if source.mode == SoundMode::Loop || source.paused {
+            return;
+        }
         let now = self.time.elapsed_secs_f64();
         let waited = now - *voice.suspended_since_seconds.get_or_insert(now);
-        let length = source.start.delay_seconds + clip.duration() / f64::from(source.speed);
-        if waited > length + SUSPENDED_GRACE_SECONDS {
+        let scheduled = source.start.audio_seconds.map_or(0.0, |at| (at - audio_seconds).max(0.0));
+        let length = self.library.length_seconds(source).unwrap_or(UNKNOWN_LENGTH_SECONDS);
+        let ends_after = scheduled + source.start.delay_seconds + length / f64::from(source.speed);
+        if waited > ends_after + SUSPENDED_GRACE_SECONDS {
             finish(*entity, voice, FinishReason::Ended, &mut self.commands);
         }
     }
@@ -282,16 +290,6 @@ enum Fault {
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self::OfEntity(error)
-    }
-}
-
-impl SoundSource {
-    /// Whether it belongs to the moment at which it was spawned, as a footstep does.
-    fn is_momentary(&self) -> bool {
-        matches!(self.content, Content::Clip(_))
-            && self.mode != SoundMode::Loop
-            && !self.paused
-            && self.start.audio_seconds.is_none()
     }
 }
 

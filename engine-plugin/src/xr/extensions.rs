@@ -39,7 +39,7 @@ pub fn with_audio_extensions(mut extensions: OxrExtensions) -> OxrExtensions {
     extensions
 }
 
-/// Asked before the first sound, and again for each session, since the player may have chosen another.
+/// Asked for each session, since the player may have chosen another.
 pub(super) fn find_sound_device(
     instance: Option<Res<OxrInstance>>,
     mut device: ResMut<HeadsetDevice>,
@@ -51,6 +51,11 @@ pub(super) fn find_sound_device(
             unsafe { sound_device_id(extension.get_audio_output_device_guid, instance.as_raw()) };
         device.set_if_neq(HeadsetDevice(id));
     }
+}
+
+/// With no session, the player is at the desk.
+pub(super) fn forget_sound_device(mut device: ResMut<HeadsetDevice>) {
+    device.set_if_neq(HeadsetDevice(None));
 }
 
 /// # Safety

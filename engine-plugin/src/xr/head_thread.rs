@@ -26,6 +26,8 @@ pub(super) struct Guidance {
     pub estimated_time: Option<EstimatedTime>,
     /// When the runtime will move its spaces. The head waits there for the frame that moves the world with it.
     pub next_change: Option<Time>,
+    /// When it last did, in a frame that has been sent. From then on, no pose from before that fits the world.
+    pub last_change: Option<Time>,
     pub jumped: bool,
 }
 
@@ -73,7 +75,8 @@ impl<R: Runtime> HeadFollower<R> {
         let ahead_seconds = self.tracker.lead_seconds();
         let wanted = now.as_nanos() + (ahead_seconds * 1e9) as i64;
         let latest = guidance.next_change.map_or(i64::MAX, |change| change.as_nanos() - 1);
-        let found = self.runtime.locate_eyes(Time::from_nanos(wanted.min(latest)));
+        let earliest = guidance.last_change.map_or(i64::MIN, Time::as_nanos);
+        let found = self.runtime.locate_eyes(Time::from_nanos(wanted.min(latest).max(earliest)));
 
         let position = found.position.filter(|it| it.is_finite());
         let rotation = found.rotation.filter(|it| it.length_squared().is_normal());

@@ -10,7 +10,7 @@ mod tests;
 
 use std::time::Instant;
 
-use bevy_app::{App, PostUpdate, Startup};
+use bevy_app::{App, PostUpdate};
 use bevy_ecs::prelude::*;
 use bevy_math::Isometry3d;
 use bevy_mod_openxr::{
@@ -46,9 +46,8 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_systems(Startup, extensions::find_sound_device)
-        .add_systems(XrSessionCreated, (create_spaces, extensions::find_sound_device))
-        .add_systems(XrPreDestroySession, forget_spaces)
+    app.add_systems(XrSessionCreated, (create_spaces, extensions::find_sound_device))
+        .add_systems(XrPreDestroySession, (forget_spaces, extensions::forget_sound_device))
         .add_systems(XrFirst, note_frame_time.after(XrHandleEvents::FrameLoop))
         .add_systems(
             PostUpdate,
@@ -194,7 +193,9 @@ fn follow_headset(
         frame.predicted_display_time.as_nanos() + ahead
     });
     let mut moved = None;
-    for (_, change) in spaces.pending.extract_if(.., |(time, _)| time.as_nanos() <= located_at) {
+    let Spaces { pending, guidance, .. } = &mut *spaces;
+    for (time, change) in pending.extract_if(.., |(time, _)| time.as_nanos() <= located_at) {
+        guidance.lock().last_change = Some(time);
         headset.jumped = true;
         moved = change.or(moved);
     }

@@ -69,6 +69,23 @@ fn shots_fired_in_a_suspension_do_not_pile_up_and_a_loop_waits() {
 }
 
 #[test]
+fn nor_do_streamed_or_scheduled_ones_and_a_live_sound_takes_no_samples() {
+    let mut game = Game::new();
+    write_wav(&game.path("line.wav"), &[&noise(0.1)]);
+    game.write_message(AppLifecycle::Suspended);
+    let beat = game.source(&noise(0.1)).scheduled(game.status().audio_seconds() + 2.0);
+    let (chat, mut writer) = SoundSource::live(RATE, 0.05).unwrap();
+    let [beat, line, _] =
+        [beat, SoundSource::stream("line.wav"), chat].map(|it| game.spawn(it).id());
+    game.record_frames([0.01, 3.0], |_, _| {});
+    assert_eq!((game.finishes(), writer.push(&[0.1; 480])), (vec![], 0));
+    game.record_frames([0.5, 10.0], |_, _| {});
+    assert_eq!(game.finishes(), [beat, line].map(|it| (it, FinishReason::Ended)));
+    game.write_message(AppLifecycle::Running);
+    assert!(game.steady().is_silent() && writer.push(&[0.1; 480]) == 480);
+}
+
+#[test]
 fn with_real_threads_the_audio_clock_and_a_stream_stand_still() {
     let mut game = Game::with(InterauralPlugin::silent());
     write_wav(&game.path("long.wav"), &[&vec![0.1; frames(60.0)]]);

@@ -54,6 +54,8 @@ struct Connector {
     substituting: bool,
     has_reported_overload: bool,
     buffer_scale: u32,
+    /// The rate that the filters were last designed for, unless the game has since asked for another.
+    last_rate: Option<u32>,
 }
 
 pub(super) fn run(shared: Arc<Shared>) {
@@ -67,6 +69,7 @@ pub(super) fn run(shared: Arc<Shared>) {
         substituting: false,
         has_reported_overload: false,
         buffer_scale: 1,
+        last_rate: None,
     };
     loop {
         let is_suspended = connector.wishes.suspended;
@@ -110,8 +113,7 @@ impl Connector {
 
     fn has_failed(&self) -> bool {
         self.connection.as_ref().is_some_and(|Connection { stream, .. }| {
-            self.shared.playing.load(Ordering::SeqCst) != stream.number
-                || stream.state.failed.load(Ordering::SeqCst)
+            self.shared.playing.load(Ordering::SeqCst) != stream.number || stream.has_failed()
         })
     }
 
@@ -146,12 +148,15 @@ impl Connector {
         let has_priority = !stream.state.priority_denied.load(Ordering::Relaxed)
             && !stream.state.gives_up_priority.load(Ordering::Relaxed);
         self.shared.control().has_priority = has_priority;
-        let Some(load) = pace.starving_load(Instant::now(), stream.played_frames(), stream.busy())
-        else {
-            return;
-        };
-        // A real-time thread that never rests would take a whole core from the game.
-        stream.state.gives_up_priority.fetch_or(load >= HOPELESS_LOAD, Ordering::Relaxed);
+        let load = pace.starving_load(Instant::now(), stream.played_frames(), stream.busy());
+        if pace.keeps_up() {
+            stream.state.gives_up_priority.store(false, Ordering::Relaxed);
+        }
+        let Some(load) = load else { return };
+        // Linux lets a real-time thread that never rests take a whole core from the game.
+        if load >= HOPELESS_LOAD && cfg!(target_os = "linux") {
+            stream.state.gives_up_priority.store(true, Ordering::Relaxed);
+        }
         let grows = *buffer_may_grow && load < HOPELESS_LOAD;
         if (load >= HEAVY_LOAD || !grows)
             && !std::mem::replace(&mut self.has_reported_overload, true)
@@ -174,6 +179,7 @@ impl Connector {
             let DeviceSettings { enabled, host, sample_rate, .. } = &self.wishes.settings;
             let old = &before.settings;
             let may_overlap = *enabled && *host == old.host && *sample_rate == old.sample_rate;
+            self.last_rate = self.last_rate.filter(|_| may_overlap);
             // Two of ALSA's names can stand for one card, which opens only once.
             match self.connection.as_mut().filter(|it| may_overlap && !it.found.is_on("alsa")) {
                 Some(connection) => connection.is_outdated = true,
@@ -261,16 +267,14 @@ impl Connector {
                 return Ok(());
             }
         }
-        let current = self.connection.as_ref();
-        if let Some(current) = current {
+        if let Some(current) = &self.connection {
             found = found.beside(&current.found)?;
         }
-        let playing_rate = current.map(|it| it.stream.sample_rate);
         let Wishes { settings, layout, .. } = &self.wishes;
-        let format = format::choose(&found, settings, layout, self.buffer_scale, playing_rate)?;
+        let format = format::choose(&found, settings, layout, self.buffer_scale, self.last_rate)?;
         let routing = Routing::new(layout, &format.sockets);
         let stream = Stream::open(&found, &format, &routing, &self.shared)?;
-        let old = self.switch_to(&stream, reason);
+        let old = self.switch_to(&stream, reason)?;
         self.announce(&found, &format, &stream, routing.is_folded);
         self.connection = Some(Connection {
             pace: Pace::new(stream.sample_rate, stream.buffer_frames.unwrap_or(1024)),
@@ -287,16 +291,24 @@ impl Connector {
     }
 
     /// The old device plays on until the new one is running. Gives its stream, if that has yet to close.
-    fn switch_to(&mut self, stream: &Stream, reason: ReopenReason) -> Option<Stream> {
+    fn switch_to(
+        &mut self,
+        stream: &Stream,
+        reason: ReopenReason,
+    ) -> Result<Option<Stream>, String> {
+        match self.connection {
+            Some(_) => stream.wait_until_running(|| {
+                let control = self.shared.control();
+                control.quit || control.wishes != self.wishes || self.has_failed()
+            })?,
+            None => stream.check_start()?,
+        }
+        self.last_rate = Some(stream.sample_rate);
         if let Some(old) = self.connection.take_if(|it| it.stream.sample_rate == stream.sample_rate)
         {
-            stream.wait_until_running(|| {
-                let control = self.shared.control();
-                control.quit || control.wishes != self.wishes
-            });
             self.reason = Some(reason);
             old.stream.hand_over(&self.shared, stream.number);
-            return Some(old.stream);
+            return Ok(Some(old.stream));
         }
         self.close(reason);
         self.shared.control().device_rate = Some(stream.sample_rate);
@@ -305,7 +317,7 @@ impl Connector {
         }
         self.shared.catch_up();
         self.shared.change(|_| self.shared.playing.store(stream.number, Ordering::SeqCst));
-        None
+        Ok(None)
     }
 
     fn announce(&self, found: &Found, format: &Format, stream: &Stream, is_folded: bool) {

@@ -50,7 +50,7 @@ pub(super) fn describe(found: &Found) -> Option<(usize, u32)> {
 }
 
 /// The usual buffer, if none is asked for, is made `buffer_scale` times as long.
-/// `playing_rate` is that of a stream which this one is to take over from.
+/// `playing_rate` is that of the stream before this one.
 pub(super) fn choose(
     found: &Found,
     settings: &DeviceSettings,

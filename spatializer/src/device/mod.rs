@@ -95,7 +95,7 @@ impl Engine {
 
     /// Fades all sound out, holds it where it is and lets go of the device, as when an app goes to the background.
     /// Afterwards everything goes on from the same place: reverb, the audio clock and kira's own sounds too.
-    /// It needs no commit, and returns at once.
+    /// It needs no commit, and returns at once. Sounds that are played meanwhile all start when it ends.
     pub fn set_suspended(&mut self, suspended: bool) {
         if self.spatializer.is_suspended() != suspended {
             self.spatializer.set_suspended(suspended);

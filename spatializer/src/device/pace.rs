@@ -25,6 +25,11 @@ impl Pace {
         Self { sample_rate, buffer_frames, start: None, short_windows: 0 }
     }
 
+    /// Whether the last window was full.
+    pub fn keeps_up(&self) -> bool {
+        self.short_windows == 0
+    }
+
     /// Takes every frame that the stream has played until `now`, and all the time spent rendering them.
     /// For a stream that keeps running dry, gives the time that rendering takes as a share of the sound's length.
     pub fn starving_load(&mut self, now: Instant, played: u64, busy: Duration) -> Option<f64> {

@@ -22,6 +22,7 @@ use super::{
 };
 
 const OPEN_TIMEOUT: Duration = Duration::from_secs(2);
+const FIRST_CALLBACK_TIMEOUT: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(1);
 
 /// A sink that was idle may play out up to two seconds of its own silence before it takes more
@@ -101,10 +102,27 @@ impl Stream {
     }
 
     /// Waits until the device has filled its buffers and asks for more, or until `give_up`.
-    pub fn wait_until_running(&self, give_up: impl Fn() -> bool) {
+    pub fn wait_until_running(&self, give_up: impl Fn() -> bool) -> Result<(), String> {
         let filled = 4 * u64::from(self.buffer_frames.unwrap_or(256));
-        let has_failed = || self.state.failed.load(Ordering::SeqCst);
-        wait_until(START_TIMEOUT, || self.played_frames() > filled || has_failed() || give_up());
+        wait_until(START_TIMEOUT, || {
+            self.played_frames() > filled || self.has_failed() || give_up()
+        });
+        self.check_start()?;
+        if self.played_frames() == 0 && !give_up() {
+            Err("it asks for no sound".into())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Some hosts start a stream later, on its own thread, and only then know that it fails.
+    pub fn check_start(&self) -> Result<(), String> {
+        wait_until(FIRST_CALLBACK_TIMEOUT, || self.played_frames() > 0 || self.has_failed());
+        if self.has_failed() { Err("it failed as it opened".into()) } else { Ok(()) }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.state.failed.load(Ordering::SeqCst)
     }
 
     /// Fades out, and lets the stream numbered `successor` go on from the very next frame.
@@ -117,7 +135,7 @@ impl Stream {
 
     /// Lets the fade reach the loudspeakers, and closes.
     pub fn drain(self) {
-        if !self.state.failed.load(Ordering::SeqCst) {
+        if !self.has_failed() {
             std::thread::sleep(self.in_flight());
         }
         drop(self.stream);

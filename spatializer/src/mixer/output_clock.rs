@@ -77,9 +77,9 @@ impl OutputClock {
         self.offset.observe(leaves_seconds - unpredicted - audio_seconds, elapsed);
     }
 
-    /// Whether sound goes to a device, real or simulated. A file is heard at no particular time.
+    /// Whether anyone has stated a latency. If not, sound may be going to a file, which is heard at no particular time.
     pub fn has_device(&self) -> bool {
-        self.timing.simulated_now.get().is_none() || self.timing.mean_latency.get().is_some()
+        self.timing.mean_latency.get().is_some() || self.latency_seconds > 0.0
     }
 
     /// The steady clock's time when this time on the audio clock leaves the device.

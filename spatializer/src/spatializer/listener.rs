@@ -46,7 +46,7 @@ impl Spatializer {
     /// Places the centre of the head in the world. After an error it stays where it was.
     ///
     /// The head's motion within the [layout](Self::set_layout_pose) is taken for a real head's, and is predicted to
-    /// the moment when the sound leaves the device.
+    /// the moment when the sound leaves the device. For a camera that a mouse turns, give the layout the same pose.
     pub fn set_listener(&mut self, head: Pose) -> Result<()> {
         self.listener.head = head.checked("listener")?;
         Ok(())

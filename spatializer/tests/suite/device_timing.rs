@@ -4,6 +4,10 @@ use std::{
     f32::consts::TAU,
     io::Read,
     process::Stdio,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     thread::sleep,
     time::{Duration, Instant},
 };
@@ -206,10 +210,16 @@ fn a_game_that_cannot_keep_up_is_told_once_how_to_mend_that() {
         for host in HOSTS {
             let mut game = Game::new("stereo", DeviceSettings::default().with_host(host));
             server.record("out", STEREO);
-            let too_slow = |out: &mut [Frame]| {
+            let is_slow = Arc::new(AtomicBool::new(true));
+            let slow = is_slow.clone();
+            let too_slow = move |out: &mut [Frame]| {
                 out.fill(Frame::ZERO);
-                sleep(Duration::from_secs_f32(2.0 * out.len() as f32 / 48e3));
+                if slow.load(Relaxed) {
+                    sleep(Duration::from_secs_f32(2.0 * out.len() as f32 / 48e3));
+                }
             };
+            game.run_for(1.2);
+            let had_priority = game.engine.has_priority();
             game.engine.manager().play(Custom(too_slow)).unwrap();
             game.run_until("the warning", |game| !warnings(game).is_empty());
             game.run_for(4.0);
@@ -219,6 +229,8 @@ fn a_game_that_cannot_keep_up_is_told_once_how_to_mend_that() {
                     && warning.contains("opt-level = 3")
             );
             assert!(!game.engine.has_priority(), "{host}");
+            is_slow.store(false, Relaxed);
+            game.run_until("its priority", |game| game.engine.has_priority() == had_priority);
         }
     });
 }

@@ -153,6 +153,22 @@ fn lost_tracking_and_a_coming_recentring_hold_the_head_still() {
 }
 
 #[test]
+fn once_a_frame_has_been_recentred_no_pose_from_before_is_heard() {
+    // The spaces move by a metre at 0.5 s, and a frame that is shown then moves the rig back.
+    let eyes = |seconds: f32| Some(pose(if seconds < 0.5 { 0.0 } else { 1.0 }, 1.6, 0.0));
+    let mut listening = Listening::new(Vec3::new(0.0, 1.6, -0.91), 10, eyes, |_| {});
+    assert_degrees(listening.azimuth_at(0.44), 0.0);
+    let session = &mut listening.session;
+    let change = Time::from_nanos(500_000_000);
+    session.app.world_mut().resource_mut::<Spaces>().pending.push((change, None));
+    session.set(session.root, (pose(-1.0, 0.0, 0.0), Teleported));
+    session.show_frame_at(change.as_nanos());
+    for seconds in [0.46, 0.48, 0.5, 0.52] {
+        assert_degrees(listening.azimuth_at(seconds), 0.0);
+    }
+}
+
+#[test]
 fn the_thread_locates_the_head_until_it_is_dropped() {
     let eyes = |seconds: f32| Some(pose(seconds, 1.6, 0.0));
     let Listening { mut session, follower, oracle } =

@@ -272,4 +272,7 @@ fn the_headset_s_own_device_plays_unless_the_game_chooses_or_uses_loudspeakers()
     session.settings().output = SoundOutput::Headphones;
     session.settings().device = Some("Monitor".into());
     assert_eq!(chosen(&mut session).as_deref(), Some("Monitor"));
+    session.settings().device = None;
+    session.app.world_mut().run_schedule(XrPreDestroySession);
+    assert_eq!(chosen(&mut session), None);
 }
