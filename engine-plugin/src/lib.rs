@@ -122,6 +122,11 @@ struct Readme;
 /// Compiles the code in the manual.
 #[cfg(all(doctest, feature = "occluders", feature = "gizmos"))]
 mod manual {
+    #[cfg(feature = "openxr")]
+    #[doc = include_str!("../../docs/headsets.md")]
+    struct Headsets;
+    #[doc = include_str!("../../docs/head-tracking.md")]
+    struct HeadTracking;
     #[doc = include_str!("../../docs/quick-start.md")]
     struct QuickStart;
     #[doc = include_str!("../../docs/guide.md")]
