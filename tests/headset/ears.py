@@ -105,4 +105,22 @@ def a_turn_is_heard_while_the_game_stalls(machine: Machine, recording: Recording
     return f"{heard[0]}; without the extensions {heard[1]}"
 
 
-CHECKS = [a_source_beside_the_ear_is_heard_from_the_side, a_turn_is_heard_while_the_game_stalls]
+def sound_pauses_while_the_runtime_hides_the_game(machine: Machine, recording: Recording) -> None:
+    """Monado's headset cannot be taken off. It hides a game in the same way when another one starts."""
+    with probe_alone(machine) as probe:
+        probe.settle("place", *(EARS_POSITION + [0, 0, -2]))
+        assert recording.listen().level_db() > -50
+        machine.start_probe(name="other-game", PULSE_SERVER="unix:/nonexistent")
+        machine.wait_until("the pause", lambda: "paused while the headset is off" in machine.log("probe"))
+        assert not recording.listen().samples.any(), "the tone plays on"
+        machine.stop("other-game")
+        machine.wait_until("the device", lambda: "no longer suspended" in machine.log("probe"))
+        probe.turn_head(60)
+        assert np.diff(recording.listen().levels_db()[:2]) > 3, "the tone is not back, on the right"
+
+
+CHECKS = [
+    a_source_beside_the_ear_is_heard_from_the_side,
+    a_turn_is_heard_while_the_game_stalls,
+    sound_pauses_while_the_runtime_hides_the_game,
+]

@@ -130,10 +130,10 @@ class Machine:
     def recentre(self):
         assert self.succeeds("chroot", self.root, "monado-ctl", "-c"), "monado-ctl failed"
 
-    def start_probe(self, *arguments: str) -> Path:
+    def start_probe(self, *arguments: str, name: str = "probe", **variables: str) -> Path:
         """Returns the file that takes its orders."""
-        orders = self.folder / "orders"
-        self.start("probe", ["chroot", self.root, self.program.parent / "examples/headset-probe", orders, *arguments])
+        orders = self.folder / f"{name}.orders"
+        self.start(name, ["chroot", self.root, self.program.parent / "examples/headset-probe", orders, *arguments], **variables)
         return orders
 
     def start_demo(self, *arguments):
