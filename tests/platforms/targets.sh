@@ -51,11 +51,15 @@ prepare_windows() {
     export CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER=$PWD/tests/platforms/mingw-linker
 }
 
-# A type check links nothing, so blake3 is told to do without the target's C compiler.
 check_for() {
     local target=$1
     shift
-    CARGO_FEATURE_PURE=1 cargo_for "$target" clippy "$@" -- --deny warnings
+    cargo_for "$target" clippy "$@" -- --deny warnings
+}
+
+# For a target with no C compiler here. A type check links nothing, so blake3 is told to do without one.
+check_without_c_for() {
+    CARGO_FEATURE_PURE=1 check_for "$@"
 }
 
 check_windows() {
@@ -65,7 +69,7 @@ check_windows() {
 
 # The demo's entry point brings in the demo, the plugin with all its features, and the core.
 check_android() {
-    step check_for aarch64-linux-android --package demo-game-android
+    step check_without_c_for aarch64-linux-android --package demo-game-android
 }
 
 # ALSA for ARM is only unpacked: installing it by multiarch would replace the machine's own libc.
@@ -92,11 +96,11 @@ prepare_arm() {
 
 # Without `openxr`, whose build script needs MSVC itself.
 check_msvc() {
-    step check_for x86_64-pc-windows-msvc --package interaural --package bevy_interaural
+    step check_without_c_for x86_64-pc-windows-msvc --package interaural --package bevy_interaural
 }
 
 check_macos() {
-    step check_for aarch64-apple-darwin --package interaural --package bevy_interaural --features openxr
+    step check_without_c_for aarch64-apple-darwin --package interaural --package bevy_interaural --features openxr
 }
 
 check_arm() {
