@@ -1,5 +1,7 @@
 //! This test binary's allocator, which counts for each thread apart.
 
+#![allow(clippy::missing_const_for_thread_local, reason = "it misreads `const` on some targets")]
+
 use std::{
     alloc::{GlobalAlloc, Layout, System},
     cell::Cell,
