@@ -80,6 +80,14 @@ fn skipped_ms(before: &[f32], after: &[f32]) -> f64 {
     f64::from(first - last) / RAMP_PER_FRAME / 48.0
 }
 
+/// Only the two fades lie between the streams, and the device was reopened once, for this reason and with no loss.
+#[track_caller]
+fn assert_went_on(game: &mut Game, skipped_ms: f64, reason: ReopenReason, what: &str) {
+    println!("measured: {skipped_ms:.1} ms from full level to full level across {what}");
+    assert!((9.0..11.0).contains(&skipped_ms), "{what}: {skipped_ms} ms");
+    assert_eq!((game.reasons(), game.outages()), (vec![None, Some(reason)], 0));
+}
+
 fn wait_for_sound(game: &mut Game, recorder: &Recorder) {
     game.run_until("sound", |_| recorder.so_far()[0].iter().filter(|&&it| it > 0.2).count() > 9600);
 }
@@ -97,14 +105,7 @@ fn a_newly_chosen_device_goes_on_from_the_next_frame() {
         game.engine.set_device(on_host("pulseaudio").with_device("headset"));
         wait_for_sound(&mut game, &new);
         let skipped = skipped_ms(&old.so_far()[0], &new.so_far()[0]);
-        println!(
-            "measured: {skipped:.1} ms from full level on one device to full level on the next"
-        );
-        assert!((9.0..11.0).contains(&skipped), "{skipped} ms");
-        assert_eq!(
-            (game.reasons(), game.outages()),
-            (vec![None, Some(ReopenReason::SettingsChanged)], 0)
-        );
+        assert_went_on(&mut game, skipped, ReopenReason::SettingsChanged, "a change of device");
         assert!(
             game.events[1].to_string().contains("reopened because the device settings changed")
         );
@@ -162,14 +163,8 @@ fn a_suspension_lets_go_of_the_device_and_goes_on_from_the_same_place() {
             game.engine.set_suspended(false);
             wait_for_sound(&mut game, &after);
             let skipped = skipped_ms(&heard_before, &after.so_far()[0]);
-            println!(
-                "measured: {skipped:.1} ms from full level to full level across a suspension on {host}"
-            );
-            assert!((9.0..11.0).contains(&skipped), "{host}: {skipped} ms");
-            assert_eq!(
-                (game.reasons(), game.outages()),
-                (vec![None, Some(ReopenReason::Resumed)], 0)
-            );
+            let what = format!("a suspension on {host}");
+            assert_went_on(&mut game, skipped, ReopenReason::Resumed, &what);
         }
     });
 }
