@@ -1,5 +1,7 @@
 //! What the reader of each sound format provides: the facts in its header, and its samples a block at a time.
 
+use std::ops::Range;
+
 use symphonia::core::{
     codecs::audio::{AudioCodecParameters, AudioDecoder},
     io::MediaSource,
@@ -15,6 +17,16 @@ pub(super) type ByteSource<'a> = Box<dyn MediaSource + 'a>;
 pub(super) trait BlockDecoder: Send {
     /// Replaces `block` with the next samples of each channel. False at the end.
     fn decode_next(&mut self, block: &mut Vec<Vec<f32>>) -> Result<bool, DecodeError>;
+
+    /// Goes to `frame` or an earlier one, and says which. `None` if only reading from the start gets there.
+    fn seek(&mut self, _frame: u64) -> Result<Option<u64>, DecodeError> {
+        Ok(None)
+    }
+
+    /// What was found amiss since the last call, worded to follow the file's name.
+    fn take_warnings(&mut self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// The sound in a file whose header has been read.
@@ -24,7 +36,7 @@ pub(super) struct AudioTrack<'a> {
 }
 
 /// What a header says.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct TrackInfo {
     pub channels: usize,
     pub sample_rate: u32,
@@ -32,6 +44,12 @@ pub(super) struct TrackInfo {
     pub frames: Option<u64>,
     /// Whether the channels are Furse-Malham B-format.
     pub b_format: bool,
+    /// The frames that repeat, with the end excluded. The end may lie past the sound.
+    pub loop_frames: Option<Range<u64>>,
+    /// Each channel's loudspeaker, as its bit of WAV's channel mask, if the file states them.
+    pub speakers: Option<Vec<u32>>,
+    /// What is amiss in the header, worded to follow the file's name.
+    pub warnings: Vec<String>,
 }
 
 impl TrackInfo {
@@ -46,7 +64,7 @@ impl TrackInfo {
             let cause = format!("has a sample rate of {sample_rate} Hz; {low} to {high} are read");
             return Err(DecodeError::new(cause));
         }
-        Ok(Self { channels, sample_rate, frames: None, b_format: false })
+        Ok(Self { channels, sample_rate, ..Self::default() })
     }
 }
 

@@ -2,33 +2,45 @@
 
 use std::{
     fmt::{self, Display},
-    io::Cursor,
+    ops::Range,
     path::Path,
+    sync::Arc,
 };
 
-use super::decoder::{AudioTrack, ByteSource};
-use super::detect;
-use super::disk::open_file;
+use super::decoder::AudioTrack;
 use super::limits::MAX_SAMPLES;
+use super::origin::Origin;
 use super::panic_guard::guarded;
 use crate::error::{Error, Result};
+
+/// A badly damaged file would otherwise warn without end.
+const MOST_WARNINGS: usize = 8;
 
 /// An open WAV, RF64, CAF, FLAC, Ogg or MP3 file. The format is told from the content, not the
 /// name, and the channels keep the order that they have in the file.
 #[doc(alias("decoder", "Decodable", "FMOD_OPENONLY"))]
 pub struct SoundFile<'a> {
     name: String,
+    origin: Origin<'a>,
     track: AudioTrack<'a>,
     /// The samples that were decoded last.
     block: Vec<Vec<f32>>,
+    /// The frame that the decoder gives next.
     frames_read: u64,
+    /// Frames before this one are decoded only to reach it.
+    first_wanted: u64,
+    warnings: Vec<Error>,
 }
 
 impl SoundFile<'static> {
     /// Opens a file and reads its header.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (file, length) = open_file(path.as_ref())?;
-        Self::new(Box::new(file), length, path.as_ref().display().to_string())
+        Self::new(Origin::Disk(path.as_ref().into()), path.as_ref().display().to_string())
+    }
+
+    /// Like [`from_bytes`](Self::from_bytes), for a reader that outlives its maker.
+    pub fn from_shared_bytes(name: impl Display, bytes: Arc<[u8]>) -> Result<Self> {
+        Self::new(Origin::Shared(bytes), name.to_string())
     }
 }
 
@@ -36,13 +48,14 @@ impl<'a> SoundFile<'a> {
     /// Reads the header of a file in memory. `name` is what errors call it.
     #[doc(alias = "FMOD_OPENMEMORY")]
     pub fn from_bytes(name: impl Display, bytes: &'a [u8]) -> Result<Self> {
-        Self::new(Box::new(Cursor::new(bytes)), bytes.len() as u64, name.to_string())
+        Self::new(Origin::Borrowed(bytes), name.to_string())
     }
 
-    fn new(source: ByteSource<'a>, file_bytes: u64, name: String) -> Result<Self> {
-        let open = || detect::open_track(source, file_bytes).map_err(|error| error.in_file(&name));
-        let track = guarded(&name, open)?;
-        Ok(Self { name, track, block: Vec::new(), frames_read: 0 })
+    fn new(origin: Origin<'a>, name: String) -> Result<Self> {
+        let track = origin.open_track(&name)?;
+        let warnings = track.info.warnings.iter().map(|cause| Error::new(&name, cause)).collect();
+        let block = Vec::new();
+        Ok(Self { name, origin, track, block, frames_read: 0, first_wanted: 0, warnings })
     }
 
     /// The number of channels.
@@ -63,20 +76,75 @@ impl<'a> SoundFile<'a> {
         self.track.info.frames
     }
 
+    /// The loop points that the file holds, with the end excluded. The end may lie past the sound.
+    #[doc(alias("getLoopPoints", "LOOPSTART", "smpl"))]
+    pub fn loop_frames(&self) -> Option<Range<u64>> {
+        self.track.info.loop_frames.clone()
+    }
+
+    /// What may be wrong with a file that still plays. More can be found while it is read.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    /// Makes the next block begin at exactly this frame. Past the end, there is no next block.
+    #[doc(alias = "seekData")]
+    pub fn seek(&mut self, frame: u64) -> Result<()> {
+        self.first_wanted = frame;
+        if frame == self.frames_read {
+            return Ok(());
+        }
+        let Self { name, track, .. } = self;
+        let seek = || track.decoder.seek(frame).map_err(|error| error.in_file(name));
+        match guarded(&*name, seek)? {
+            Some(reached) => self.frames_read = reached,
+            None if frame < self.frames_read => {
+                self.track = self.origin.open_track(&self.name)?;
+                self.frames_read = 0;
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
     /// The next samples of each channel, or `None` at the end. All of them are finite.
     #[doc(alias = "readData")]
     pub fn next_block(&mut self) -> Result<Option<&[Vec<f32>]>> {
+        while let Some(decoded) = self.decode_block()? {
+            if decoded.end > self.first_wanted {
+                let unwanted = self.first_wanted.saturating_sub(decoded.start) as usize;
+                self.block.iter_mut().for_each(|channel| drop(channel.drain(..unwanted)));
+                return Ok(Some(&self.block));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Which frames of the file the block now holds.
+    fn decode_block(&mut self) -> Result<Option<Range<u64>>> {
         let Self { name, track, block, .. } = self;
         let decode = || track.decoder.decode_next(block).map_err(|error| error.in_file(name));
         let has_block = guarded(&*name, decode)?;
+        for cause in self.track.decoder.take_warnings() {
+            self.warn(cause);
+        }
         if !has_block {
             self.check_complete()?;
             return Ok(None);
         }
         let frames = self.block.first().map_or(0, Vec::len);
         self.check_block(frames)?;
+        let start = self.frames_read;
         self.frames_read += frames as u64;
-        Ok(Some(&self.block))
+        Ok(Some(start..self.frames_read))
+    }
+
+    /// A fault that a loop or a seek meets again is told once.
+    fn warn(&mut self, cause: String) {
+        let warning = Error::new(&self.name, cause);
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     fn check_complete(&self) -> Result<()> {
@@ -107,6 +175,11 @@ impl<'a> SoundFile<'a> {
 
     /// All remaining samples of each channel, up to [`MAX_SAMPLES`].
     pub fn read_to_end(mut self) -> Result<Vec<Vec<f32>>> {
+        self.read_remaining()
+    }
+
+    /// Like [`read_to_end`](Self::read_to_end), but keeps the file, for its [`warnings`](Self::warnings).
+    pub fn read_remaining(&mut self) -> Result<Vec<Vec<f32>>> {
         self.check_length(self.frames().unwrap_or(0))?;
         let mut channels = vec![Vec::new(); self.channels()];
         while let Some(block) = self.next_block()? {

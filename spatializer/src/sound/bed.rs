@@ -21,6 +21,7 @@ pub struct Bed {
     /// ACN order with SN3D levels; for a bilateral recording the left ear's, then the right's.
     pub(crate) tracks: Arc<[Track]>,
     pub(crate) kind: BedKind,
+    pub(crate) warnings: Arc<[Error]>,
 }
 
 /// What a decoder must be designed for.
@@ -63,7 +64,7 @@ impl Bed {
             .iter()
             .map(|channel| Track::new(sample_rate, channel.iter().copied()))
             .collect();
-        Ok(Self { tracks, kind: BedKind { order, bilateral } })
+        Ok(Self { tracks, kind: BedKind { order, bilateral }, warnings: Arc::default() })
     }
 
     /// Its Ambisonic order.
@@ -84,6 +85,11 @@ impl Bed {
     /// Its length in seconds.
     pub fn duration(&self) -> f64 {
         self.tracks[0].duration()
+    }
+
+    /// What may be wrong with the file that it was read from.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
     }
 
     /// The bilateral paper's cut-offs `[f₁, f₂]` in hertz, for a head turned this far.

@@ -1,5 +1,7 @@
 //! A sound held in memory.
 
+use std::sync::Arc;
+
 use kira::Frame;
 
 use super::track::Track;
@@ -21,6 +23,7 @@ pub struct Clip {
     pub(crate) mid: Track,
     /// Half their difference, if there is any.
     pub(crate) side: Option<Track>,
+    pub(crate) warnings: Arc<[Error]>,
 }
 
 impl Clip {
@@ -28,7 +31,10 @@ impl Clip {
     pub fn from_channels(sample_rate: u32, channels: &[Vec<f32>]) -> Result<Self> {
         check_channels("sound", sample_rate, channels)?;
         match channels {
-            [mono] => Ok(Self { mid: Track::new(sample_rate, mono.iter().copied()), side: None }),
+            [mono] => {
+                let mid = Track::new(sample_rate, mono.iter().copied());
+                Ok(Self { mid, side: None, warnings: Arc::default() })
+            }
             [left, right] => {
                 Ok(Self::from_pairs(sample_rate, left.iter().copied().zip(right.iter().copied())))
             }
@@ -56,6 +62,7 @@ impl Clip {
         Self {
             mid: mixed(1.0),
             side: pairs.clone().any(|(left, right)| left != right).then(|| mixed(-1.0)),
+            warnings: Arc::default(),
         }
     }
 
@@ -67,6 +74,11 @@ impl Clip {
     /// Its length in seconds.
     pub fn duration(&self) -> f64 {
         self.mid.duration()
+    }
+
+    /// What may be wrong with the file that it was read from.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
     }
 
     /// Whether its channels differ.

@@ -1,38 +1,11 @@
-//! Loading a whole sound file into memory, as a [`Clip`] or as an Ambisonic [`Bed`].
+//! Loading a whole sound file into memory, as a [`Bed`].
 
 use std::{fmt::Display, path::Path};
 
 use super::bed_format::BedFormat;
 use super::sound_file::SoundFile;
 use crate::error::{Error, Result};
-use crate::sound::{Bed, Clip};
-
-impl Clip {
-    /// Reads a mono or stereo WAV, CAF, FLAC, Ogg Vorbis or MP3 file into memory.
-    #[doc(alias("load", "createSound"))]
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_file(SoundFile::open(path)?)
-    }
-
-    /// Like [`open`](Self::open), for a file in memory. `name` is what errors call it.
-    #[doc(alias = "FMOD_OPENMEMORY")]
-    pub fn from_bytes(name: impl Display, bytes: &[u8]) -> Result<Self> {
-        Self::from_file(SoundFile::from_bytes(name, bytes)?)
-    }
-
-    fn from_file(file: SoundFile<'_>) -> Result<Self> {
-        if file.channels() > 2 {
-            return Err(file.refuse(format!(
-                "has {} channels, but a source takes 1 or 2; play Ambisonics as a bed",
-                file.channels()
-            )));
-        }
-        let name = file.name().to_owned();
-        let sample_rate = file.sample_rate();
-        let channels = file.read_to_end()?;
-        Self::from_channels(sample_rate, &channels).map_err(|error| Error::new(name, error.cause()))
-    }
-}
+use crate::sound::Bed;
 
 impl Bed {
     /// Reads a recorded sound field from a WAV, `.amb`, CAF, FLAC or Ogg Vorbis file.
@@ -68,8 +41,10 @@ impl Bed {
         }
 
         let mut channels = Vec::new();
-        for file in files {
-            channels.extend(file.read_to_end()?);
+        let mut warnings = Vec::new();
+        for mut file in files {
+            channels.extend(file.read_remaining()?);
+            warnings.extend_from_slice(file.warnings());
         }
         if channels.iter().any(|channel| channel.len() != channels[0].len()) {
             return Err(refuse("the files differ in length"));
@@ -79,6 +54,7 @@ impl Bed {
             BedFormat::Bilateral => Self::from_bilateral(sample_rate, &channels),
             _ => Self::from_ambix(sample_rate, &channels),
         };
-        bed.map_err(|error| refuse(error.cause()))
+        let bed = bed.map_err(|error| refuse(error.cause()))?;
+        Ok(Self { warnings: warnings.into(), ..bed })
     }
 }

@@ -1,0 +1,34 @@
+//! Loading a whole sound file into memory, as a [`Clip`].
+
+use std::{fmt::Display, path::Path};
+
+use super::sound_file::SoundFile;
+use crate::error::Result;
+use crate::sound::Clip;
+
+impl Clip {
+    /// Reads a mono or stereo WAV, CAF, FLAC, Ogg Vorbis or MP3 file into memory.
+    #[doc(alias("load", "createSound"))]
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_file(SoundFile::open(path)?)
+    }
+
+    /// Like [`open`](Self::open), for a file in memory. `name` is what errors call it.
+    #[doc(alias = "FMOD_OPENMEMORY")]
+    pub fn from_bytes(name: impl Display, bytes: &[u8]) -> Result<Self> {
+        Self::from_file(SoundFile::from_bytes(name, bytes)?)
+    }
+
+    fn from_file(mut file: SoundFile<'_>) -> Result<Self> {
+        if file.channels() > 2 {
+            return Err(file.refuse(format!(
+                "has {} channels, but a source takes 1 or 2; play Ambisonics as a bed",
+                file.channels()
+            )));
+        }
+        let channels = file.read_remaining()?;
+        let clip = Self::from_channels(file.sample_rate(), &channels);
+        let clip = clip.map_err(|error| file.refuse(error.cause()))?;
+        Ok(Self { warnings: file.warnings().into(), ..clip })
+    }
+}
