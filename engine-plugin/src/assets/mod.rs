@@ -3,6 +3,7 @@
 pub(crate) mod availability;
 pub(crate) mod folder;
 pub(crate) mod loaders;
+pub(crate) mod stream_file;
 pub(crate) mod types;
 
 use bevy_app::App;

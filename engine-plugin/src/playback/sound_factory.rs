@@ -1,13 +1,10 @@
 //! Makes the core's `Sound` from whatever a source plays: an asset, a streamed file or a kira sound.
 
-use std::path::Path;
-
-use bevy_asset::{AssetPath, prelude::*};
+use bevy_asset::prelude::*;
 use bevy_ecs::{prelude::*, system::SystemParam};
 use bevy_kira_audio::AudioSource;
 use interaural::{
     Clip, Error, Result, Sound, Start,
-    files::SoundFile,
     kira::sound::{
         SoundData,
         static_sound::{StaticSoundData, StaticSoundSettings},
@@ -18,7 +15,7 @@ use super::clip_cache::ClipCache;
 use crate::{
     assets::{
         availability::{Availability, name_of},
-        folder::{AssetFolder, ReplacedFiles},
+        stream_file::StreamFinder,
         types::{BedAsset, EncodedSound},
     },
     engine::BackendKind,
@@ -26,10 +23,7 @@ use crate::{
         content::Content,
         sound_source::{SoundMode, SoundSource},
     },
-    voice::{
-        state::PlayingContent,
-        stream::{PlayingStream, StreamFile},
-    },
+    voice::{state::PlayingContent, stream::PlayingStream},
     volume::DECLICK_SECONDS,
 };
 
@@ -38,9 +32,7 @@ pub(crate) struct SoundFactory<'w> {
     server: Res<'w, AssetServer>,
     sounds: Res<'w, Assets<AudioSource>>,
     beds: Res<'w, Assets<BedAsset>>,
-    encoded_files: Res<'w, Assets<EncodedSound>>,
-    folder: Res<'w, AssetFolder>,
-    replaced_files: ResMut<'w, ReplacedFiles>,
+    stream_files: StreamFinder<'w>,
     backend_kind: Res<'w, BackendKind>,
     pub(super) clips: ResMut<'w, ClipCache>,
 }
@@ -69,7 +61,7 @@ impl SoundFactory<'_> {
             }
             Content::Bed(handle) => Availability::of(handle, &self.beds, &self.server)
                 .map(|bed| from_other(Sound::from(&bed.0))),
-            Content::Stream(path) => self.find_stream(path, encoded_file).and_then(|file| {
+            Content::Stream(path) => self.stream_files.find(path, encoded_file).and_then(|file| {
                 // Rendering faster than real time would outrun the thread that reads the file.
                 if is_offline {
                     return file.read_whole().map(from_clip).into();
@@ -97,39 +89,6 @@ impl SoundFactory<'_> {
             }
             Content::Bed(handle) => Some(self.beds.get(handle)?.0.duration()),
             Content::Stream(_) | Content::Live(_) | Content::Made(_) => None,
-        }
-    }
-
-    /// What the asset reader gives is played. If that is a file on the disk, it is not held in memory.
-    fn find_stream(
-        &mut self,
-        path: &Path,
-        encoded_file: &mut Option<Handle<EncodedSound>>,
-    ) -> Availability<StreamFile> {
-        let on_disk = self.folder.0.join(path);
-        let asset_path = path.to_str().and_then(|path| AssetPath::try_parse(path).ok());
-        let Some(asset_path) = asset_path.filter(|path| !path.is_unapproved()) else {
-            return Availability::Ready(StreamFile::OnDisk(on_disk));
-        };
-        let needs_asset_server = encoded_file.is_some()
-            || !on_disk.exists()
-            || self.replaced_files.contains(&self.server, path, &on_disk);
-        if !needs_asset_server {
-            return Availability::Ready(StreamFile::OnDisk(on_disk));
-        }
-
-        let names_asset_source = asset_path.source().as_str().is_some();
-        let handle = encoded_file.get_or_insert_with(|| self.server.load(asset_path.into_owned()));
-        match Availability::of(handle, &self.encoded_files, &self.server) {
-            // It has appeared since it was first missed.
-            Availability::Failed(_) if on_disk.is_file() => {
-                Availability::Ready(StreamFile::OnDisk(on_disk))
-            }
-            // The core's message also suggests a file of a like name.
-            Availability::Failed(error) if !names_asset_source && self.folder.0.exists() => {
-                Availability::Failed(SoundFile::open(on_disk).err().unwrap_or(error))
-            }
-            other => other.map(|encoded| StreamFile::Packed(handle.clone(), encoded.0.clone())),
         }
     }
 }

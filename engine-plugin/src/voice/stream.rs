@@ -3,12 +3,10 @@
 use std::{
     io::Cursor,
     panic::{AssertUnwindSafe, catch_unwind},
-    path::PathBuf,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
-use bevy_asset::Handle;
 use interaural::{
     Clip, Error, Result, Sound,
     files::SoundFile,
@@ -22,29 +20,15 @@ use interaural::{
     },
 };
 
-use crate::assets::{availability::name_of, types::EncodedSound};
+use crate::assets::stream_file::StreamFile;
 
 type SharedHandle = Arc<Mutex<StreamingSoundHandle<FromFileError>>>;
-
-/// Where a stream's bytes are.
-pub(crate) enum StreamFile {
-    OnDisk(PathBuf),
-    /// Inside an Android app or another asset source, which only the asset server can read.
-    Packed(Handle<EncodedSound>, Arc<[u8]>),
-}
 
 impl StreamFile {
     pub fn read_whole(&self) -> Result<Clip> {
         match self {
             Self::OnDisk(path) => Clip::open(path),
             Self::Packed(_, bytes) => Clip::from_bytes(self.name(), bytes),
-        }
-    }
-
-    fn name(&self) -> String {
-        match self {
-            Self::OnDisk(path) => path.display().to_string(),
-            Self::Packed(handle, _) => name_of(handle),
         }
     }
 
