@@ -9,6 +9,8 @@ mod device_timing;
 #[cfg(target_os = "linux")]
 mod devices;
 mod ears;
+#[allow(dead_code)]
+mod encoders;
 mod endurance;
 mod game;
 mod headphones;
