@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::mixer::{DECLICK_SECONDS, Signal, Voice};
 use crate::pose::Pose;
 use crate::propagation::arrival::MAX_DELAY_SECONDS;
+use crate::sound::cursor::Cursor;
 use crate::sound::stream::{Generator, Stream};
-use crate::sound::track::Cursor;
 use crate::sound::{Content, Occlusion, Sound, SoundSettings, Start};
 use crate::validate::{check_fade, check_range};
 

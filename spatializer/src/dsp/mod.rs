@@ -16,6 +16,7 @@ pub(crate) mod fractional_delay;
 pub(crate) mod kernels;
 pub(crate) mod lanes;
 pub(crate) mod limiter;
+pub(crate) mod loop_region;
 pub(crate) mod mix;
 #[cfg(test)]
 pub(crate) mod noise;

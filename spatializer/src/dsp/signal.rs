@@ -3,6 +3,7 @@
 //! They come from a clip in memory, which may loop, or from the recent history of a stream.
 
 use super::block::{BLOCK, MonoBlock};
+use super::loop_region::LoopedClip;
 use super::oversample::{REACH, TO_COEFFICIENTS};
 
 /// Vector loads may run this far past the last coefficient that is used.
@@ -18,6 +19,8 @@ pub(crate) enum Spline<'a> {
         first: i32,
         last: i32,
     },
+    /// A clip of which only a part repeats.
+    Loop(LoopedClip<'a>),
     History(&'a History),
 }
 
@@ -68,6 +71,7 @@ impl<'a> Spline<'a> {
                 }
                 Some(spare)
             }
+            Self::Loop(clip) => clip.window(start, count, spare),
             Self::History(history) => history.window(start, count, spare),
         }
     }

@@ -28,7 +28,10 @@ impl Clip {
         }
         let channels = file.read_remaining()?;
         let clip = Self::from_channels(file.sample_rate(), &channels);
-        let clip = clip.map_err(|error| file.refuse(error.cause()))?;
+        let mut clip = clip.map_err(|error| file.refuse(error.cause()))?;
+        if let Some(frames) = file.fit_loop_frames(clip.frames()) {
+            clip = clip.with_loop_frames(frames)?;
+        }
         Ok(Self { warnings: file.warnings().into(), ..clip })
     }
 }

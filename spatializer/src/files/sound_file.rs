@@ -12,6 +12,7 @@ use super::limits::MAX_SAMPLES;
 use super::origin::Origin;
 use super::panic_guard::guarded;
 use crate::error::{Error, Result};
+use crate::sound::loop_points::fit_loop;
 
 /// A badly damaged file would otherwise warn without end.
 const MOST_WARNINGS: usize = 8;
@@ -80,6 +81,21 @@ impl<'a> SoundFile<'a> {
     #[doc(alias("getLoopPoints", "LOOPSTART", "smpl"))]
     pub fn loop_frames(&self) -> Option<Range<u64>> {
         self.track.info.loop_frames.clone()
+    }
+
+    /// Like [`loop_frames`](Self::loop_frames), but within a sound of this length. A loop that does not fit leaves a
+    /// [warning](Self::warnings).
+    pub fn fit_loop_frames(&mut self, length_frames: u64) -> Option<Range<u64>> {
+        let (frames, warning) = fit_loop(self.loop_frames()?, length_frames);
+        if let Some(cause) = warning {
+            self.warn(cause);
+        }
+        frames
+    }
+
+    /// The frame that the decoder has got to. Once there is no next block, that is the length.
+    pub(super) fn frames_decoded(&self) -> u64 {
+        self.frames_read
     }
 
     /// What may be wrong with a file that still plays. More can be found while it is read.

@@ -3,8 +3,9 @@
 use crate::dsp::resampler::{FASTEST_STEP, ReadHead};
 use crate::dsp::signal::{History, Spline};
 use crate::propagation::arrival::MAX_DELAY_SECONDS;
+use crate::sound::cursor::{Cursor, LoopSpan};
 use crate::sound::stream::Stream;
-use crate::sound::track::{Cursor, Track};
+use crate::sound::track::Track;
 use crate::sound::{Bed, Clip};
 
 pub(crate) enum Signal {
@@ -19,20 +20,24 @@ pub(super) struct Playhead {
     pub signal: Signal,
     cursor: Cursor,
     coefficients_per_second: f64,
-    /// The length of one pass. It is infinite for a stream.
-    period: f64,
+    /// It is infinite for a stream, which loops by itself.
+    length: f64,
+    loop_span: LoopSpan,
 }
 
 impl Playhead {
     pub fn new(signal: Signal) -> Self {
-        let (coefficients_per_second, period) = match &signal {
-            Signal::Clip(clip) => (clip.mid.coefficients_per_second, clip.mid.period() as f64),
-            Signal::Bed(bed) => {
-                (bed.tracks[0].coefficients_per_second, bed.tracks[0].period() as f64)
-            }
-            Signal::Stream(stream) => (stream.coefficients_per_second(), f64::INFINITY),
+        let of_track = |track: &Track| {
+            (track.coefficients_per_second, track.length() as f64, track.loop_span())
         };
-        Self { signal, cursor: Cursor::default(), coefficients_per_second, period }
+        let (coefficients_per_second, length, loop_span) = match &signal {
+            Signal::Clip(clip) => of_track(&clip.mid),
+            Signal::Bed(bed) => of_track(&bed.tracks[0]),
+            Signal::Stream(stream) => {
+                (stream.coefficients_per_second(), f64::INFINITY, LoopSpan::ENDLESS)
+            }
+        };
+        Self { signal, cursor: Cursor::default(), coefficients_per_second, length, loop_span }
     }
 
     pub fn is_stream(&self) -> bool {
@@ -40,7 +45,7 @@ impl Playhead {
     }
 
     pub fn set_looped(&mut self, is_looped: bool) {
-        self.cursor.is_looped = is_looped;
+        self.cursor.set_looped(is_looped, self.loop_span);
         if let Signal::Stream(stream) = &mut self.signal {
             stream.set_looped(is_looped);
         }
@@ -59,24 +64,18 @@ impl Playhead {
     pub fn restart(&mut self, seconds: f64) {
         if let Signal::Stream(stream) = &mut self.signal {
             stream.restart(seconds);
-            return self.cursor.restart_at(History::ORIGIN);
+            return self.cursor.restart_at(History::ORIGIN, self.loop_span);
         }
         // Whole frames keep the samples exact.
         let position = 2.0 * (seconds * self.coefficients_per_second / 2.0).round();
-        self.cursor.restart_at(if self.cursor.is_looped {
-            position % self.period
-        } else {
-            position
-        });
+        self.cursor.restart_at(position, self.loop_span);
     }
 
     /// [`Self::restart`] for a sound that has played. It says whether the new place begins from silence.
     pub fn seek(&mut self, seconds: f64) -> bool {
         self.restart(seconds);
-        if self.cursor.is_looped {
-            self.cursor.assume_earlier_passes();
-        }
-        seconds == 0.0 && !self.cursor.is_looped
+        let is_in_loop = self.cursor.assume_earlier_passes(self.loop_span);
+        seconds == 0.0 && !is_in_loop
     }
 
     /// How far it moves in one frame of the output, at a pitch of which 1 is its own.
@@ -87,13 +86,13 @@ impl Playhead {
 
     #[inline(always)]
     pub fn advance(&mut self, coefficients: f64) {
-        self.cursor.advance(coefficients, self.period);
+        self.cursor.advance(coefficients, self.loop_span);
     }
 
     /// Where [`Self::advance`] would leave it.
     pub fn position_after(&self, coefficients: f64) -> f64 {
         let mut cursor = self.cursor;
-        cursor.advance(coefficients, self.period);
+        cursor.advance(coefficients, self.loop_span);
         cursor.position
     }
 
@@ -102,8 +101,8 @@ impl Playhead {
     pub fn has_ended(&self, linger: f64) -> bool {
         let end = match &self.signal {
             Signal::Stream(stream) => stream.end.unwrap_or(f64::INFINITY),
-            _ if self.cursor.is_looped => f64::INFINITY,
-            _ => self.period,
+            _ if self.cursor.repeats() => f64::INFINITY,
+            _ => self.length,
         };
         self.cursor.position - linger > end
     }
@@ -113,7 +112,7 @@ impl Playhead {
     pub fn seconds_at(&self, position: f64) -> f32 {
         match &self.signal {
             Signal::Stream(stream) => stream.seconds_at(position) as f32,
-            _ => position.max(0.0).min(self.period) as f32 / self.coefficients_per_second as f32,
+            _ => position.max(0.0).min(self.length) as f32 / self.coefficients_per_second as f32,
         }
     }
 
@@ -139,7 +138,7 @@ impl Playhead {
 
     #[inline(always)]
     pub fn spline<'a>(&self, track: &'a Track) -> Spline<'a> {
-        self.cursor.spline(track)
+        track.spline(&self.cursor)
     }
 
     /// The sound as one channel. For a bed, that is its omnidirectional one.

@@ -1,9 +1,11 @@
 //! A recorded sound field.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::clip::check_channels;
+use super::loop_points::check_loop;
 use super::track::Track;
 use crate::error::{Error, Result};
 use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, harmonic_count};
@@ -65,6 +67,18 @@ impl Bed {
             .map(|channel| Track::new(sample_rate, channel.iter().copied()))
             .collect();
         Ok(Self { tracks, kind: BedKind { order, bilateral }, warnings: Arc::default() })
+    }
+
+    /// As [`Clip::with_loop_frames`](crate::Clip::with_loop_frames).
+    pub fn with_loop_frames(self, frames: Range<u64>) -> Result<Self> {
+        check_loop(&frames, self.tracks[0].frames())?;
+        let tracks = self.tracks.iter().map(|track| track.with_loop_frames(&frames)).collect();
+        Ok(Self { tracks, ..self })
+    }
+
+    /// The part that repeats, unless that is all of it. A bed that is read from a file has the file's loop points.
+    pub fn loop_frames(&self) -> Option<Range<u64>> {
+        self.tracks[0].loop_frames()
     }
 
     /// Its Ambisonic order.

@@ -1,9 +1,11 @@
 //! A sound held in memory.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use kira::Frame;
 
+use super::loop_points::check_loop;
 use super::track::Track;
 use crate::error::{Error, Result};
 
@@ -64,6 +66,25 @@ impl Clip {
             side: pairs.clone().any(|(left, right)| left != right).then(|| mixed(-1.0)),
             warnings: Arc::default(),
         }
+    }
+
+    /// Sets the part that repeats when it is [looped](crate::SoundSettings::looped), with the end excluded. What comes
+    /// before plays once, and what comes after plays when the loop is switched off. No samples are copied.
+    #[doc(alias("setLoopPoints", "loop_region", "AL_LOOP_POINTS_SOFT", "intro"))]
+    pub fn with_loop_frames(self, frames: Range<u64>) -> Result<Self> {
+        check_loop(&frames, self.frames())?;
+        let side = self.side.as_ref().map(|side| side.with_loop_frames(&frames));
+        Ok(Self { mid: self.mid.with_loop_frames(&frames), side, ..self })
+    }
+
+    /// The part that repeats, unless that is all of it. A clip that is read from a file has the file's loop points.
+    pub fn loop_frames(&self) -> Option<Range<u64>> {
+        self.mid.loop_frames()
+    }
+
+    /// Its length in frames.
+    pub fn frames(&self) -> u64 {
+        self.mid.frames()
     }
 
     /// The rate that it was recorded at.

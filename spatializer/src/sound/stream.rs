@@ -3,8 +3,9 @@
 use kira::{Frame, effect::Effect, info::Info};
 
 use super::clip::Clip;
+use super::cursor::Cursor;
 use super::live::LiveReader;
-use super::track::{Cursor, Track};
+use super::track::Track;
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::resampler::{FASTEST_STEP, ReadHead, Resampler};
 use crate::dsp::signal::History;
@@ -79,8 +80,8 @@ impl Stream {
     }
 
     pub fn set_looped(&mut self, is_looped: bool) {
-        if let Generator::Clip(_, cursor) = &mut self.generator {
-            cursor.is_looped = is_looped;
+        if let Generator::Clip(clip, cursor) = &mut self.generator {
+            cursor.set_looped(is_looped, clip.mid.loop_span());
         }
     }
 
@@ -89,7 +90,7 @@ impl Stream {
         let played = (position - History::ORIGIN).max(0.0) / self.coefficients_per_second();
         let seconds = self.offset_seconds + played;
         match &self.generator {
-            Generator::Clip(clip, cursor) if cursor.is_looped => seconds % clip.duration(),
+            Generator::Clip(clip, cursor) if cursor.repeats() => seconds % clip.duration(),
             Generator::Clip(clip, _) => seconds.min(clip.duration()),
             _ => seconds,
         }
@@ -101,7 +102,7 @@ impl Stream {
             if self.mid.written() > 0 {
                 self.interrupted_at = Some(*cursor);
             }
-            cursor.restart_at(seconds * clip.mid.coefficients_per_second);
+            cursor.restart_at(seconds * clip.mid.coefficients_per_second, clip.mid.loop_span());
             self.mid.restart();
             self.side.restart();
             self.offset_seconds = seconds;
@@ -127,7 +128,7 @@ impl Stream {
         if let Generator::Clip(clip, cursor) = &self.generator
             && self.mid.written() == 0
         {
-            if self.offset_seconds > 0.0 || interrupted_at.is_some() && cursor.is_looped {
+            if self.offset_seconds > 0.0 || interrupted_at.is_some() && cursor.repeats() {
                 fade_in(&mut frames);
             }
             if let Some(mut old_cursor) = interrupted_at {
@@ -205,12 +206,12 @@ fn read_clip(
     resampler: &mut Resampler,
     out: &mut [Frame; BLOCK],
 ) -> bool {
-    let period = clip.mid.period() as f64;
-    cursor.wrap(period);
+    let period = clip.mid.length() as f64;
+    cursor.wrap(clip.mid.loop_span());
     let step = (clip.mid.coefficients_per_second * seconds_per_frame).min(FASTEST_STEP);
     let mut read = |track: &Track| {
         let head = ReadHead {
-            coefficients: cursor.spline(track),
+            coefficients: track.spline(cursor),
             position: cursor.position,
             step: step as f32,
             air_metres: 0.0,

@@ -18,8 +18,8 @@ use crate::render::design::Designer;
 use crate::render::orientation::Orientation;
 use crate::render::scratch::Scratch;
 use crate::sound::Clip;
+use crate::sound::cursor::Cursor;
 use crate::sound::stream::{Generator, Stream};
-use crate::sound::track::Cursor;
 
 const RATE: usize = 48_000;
 
