@@ -6,7 +6,7 @@ use interaural::{Config, DeviceSettings, Error, Hrtf, Output, Renderer};
 
 use crate::{
     assets::{
-        availability::Availability,
+        availability::{Availability, LoadStates},
         types::{HrtfAsset, LayoutAsset},
     },
     engine::{AudioEngine, BackendKind},
@@ -64,7 +64,7 @@ pub(crate) struct RequestedOutput<'w> {
     settings: Res<'w, InterauralSettings>,
     backend_kind: Res<'w, BackendKind>,
     headset_device: Res<'w, HeadsetDevice>,
-    server: Res<'w, AssetServer>,
+    load_states: LoadStates<'w>,
     hrtfs: Res<'w, Assets<HrtfAsset>>,
     layouts: Res<'w, Assets<LayoutAsset>>,
 }
@@ -95,12 +95,12 @@ impl RequestedOutput<'_> {
 
     fn hrtf(&self) -> Availability<Option<Hrtf>> {
         let Some(handle) = &self.settings.hrtf else { return Availability::Ready(None) };
-        Availability::of(handle, &self.hrtfs, &self.server).map(|asset| Some(asset.0.clone()))
+        Availability::of(handle, &self.hrtfs, &self.load_states).map(|asset| Some(asset.0.clone()))
     }
 
     fn output(&self) -> Availability<Output> {
         let layout = |handle| {
-            Availability::of(handle, &self.layouts, &self.server).map(|asset| asset.0.clone())
+            Availability::of(handle, &self.layouts, &self.load_states).map(|asset| asset.0.clone())
         };
         match &self.settings.output {
             SoundOutput::Headphones => Availability::Ready(Output::Headphones),

@@ -1,7 +1,14 @@
 //! Whether an asset is ready, loading or failed, with errors that name its file.
 
-use bevy_asset::{AssetLoadError, LoadState, io::AssetReaderError, prelude::*};
+use bevy_asset::{AssetLoadError, LoadState, prelude::*};
+use bevy_ecs::{prelude::*, system::SystemParam};
 use interaural::Error;
+
+use super::{
+    fallback::{FallbackState, Fallbacks},
+    files::explain,
+    loaders::FileAsset,
+};
 
 pub(crate) enum Availability<T> {
     Ready(T),
@@ -9,14 +16,33 @@ pub(crate) enum Availability<T> {
     Failed(Error),
 }
 
-impl<'a, A: Asset> Availability<&'a A> {
+/// What the asset server knows, and what is known of the files that it cannot load.
+#[derive(SystemParam)]
+pub(crate) struct LoadStates<'w> {
+    server: Res<'w, AssetServer>,
+    fallbacks: Res<'w, Fallbacks>,
+}
+
+impl<'a, A: FileAsset> Availability<&'a A> {
     /// A reload that failed counts as a failure, although Bevy keeps the old asset.
-    pub fn of(handle: &Handle<A>, assets: &'a Assets<A>, server: &AssetServer) -> Self {
-        match (server.load_state(handle), assets.get(handle)) {
-            (LoadState::Failed(error), _) => Self::Failed(explain(&error, name_of(handle))),
-            (_, Some(asset)) => Self::Ready(asset),
-            (LoadState::Loading, None) => Self::Loading,
-            (_, None) => Self::Failed(Error::new(name_of(handle), "is neither loaded nor loading")),
+    pub fn of(handle: &Handle<A>, assets: &'a Assets<A>, states: &LoadStates) -> Self {
+        let state = states.server.load_state(handle);
+        let fallback = match state {
+            LoadState::Loading | LoadState::Failed(_) => states.fallbacks.state(handle),
+            LoadState::Loaded | LoadState::NotLoaded => FallbackState::NotNeeded,
+        };
+        match (fallback, state, assets.get(handle)) {
+            (FallbackState::Failed(error), ..) => Self::Failed(error),
+            (FallbackState::Read, _, asset) => asset.map_or(Self::Loading, Self::Ready),
+            (FallbackState::Unknown, LoadState::Failed(error), _) if is_ignored(&error) => {
+                Self::Loading
+            }
+            (_, LoadState::Failed(error), _) => Self::Failed(explain(&error, name_of(handle))),
+            (_, _, Some(asset)) => Self::Ready(asset),
+            (_, LoadState::Loading, None) => Self::Loading,
+            (_, _, None) => {
+                Self::Failed(Error::new(name_of(handle), "is neither loaded nor loading"))
+            }
         }
     }
 }
@@ -54,19 +80,6 @@ pub(crate) fn name_of<A: Asset>(handle: &Handle<A>) -> String {
     handle.path().map_or_else(|| handle.id().to_string(), ToString::to_string)
 }
 
-fn explain(error: &AssetLoadError, name: String) -> Error {
-    match error {
-        AssetLoadError::AssetReaderError(AssetReaderError::NotFound(path)) => {
-            Error::new(name, format!("the file is not found at {}", path.display()))
-        }
-        AssetLoadError::AssetLoaderError(failure) => {
-            let cause = failure.error();
-            match cause.downcast_ref::<Error>() {
-                Some(ours) => ours.clone(),
-                // The rest is a backtrace.
-                None => Error::new(name, cause.to_string().lines().next().unwrap_or_default()),
-            }
-        }
-        other => Error::new(name, other),
-    }
+fn is_ignored(error: &AssetLoadError) -> bool {
+    matches!(error, AssetLoadError::CannotLoadIgnoredAsset { .. })
 }

@@ -1,4 +1,4 @@
-//! The asset folder on the disk, and whether its files are the ones that the game's asset reader gives.
+//! Whether the files in the asset folder on the disk are the ones that the game's asset reader gives.
 
 use std::{
     fs::File,
@@ -8,10 +8,12 @@ use std::{
     time::Duration,
 };
 
-use bevy_asset::{AssetServer, AsyncReadExt, AsyncSeekExt, io::AssetSourceId};
+use bevy_asset::{AssetPath, AsyncReadExt, AsyncSeekExt, io::Reader};
 use bevy_ecs::prelude::*;
 use bevy_platform::collections::HashMap;
 use bevy_tasks::futures_lite::future::block_on;
+
+use super::files::AssetFiles;
 
 /// This much is compared at each end.
 const COMPARED_BYTES: u64 = 1 << 16;
@@ -19,43 +21,44 @@ const COMPARED_BYTES: u64 = 1 << 16;
 /// A reader that takes longer may be waiting for the game's own thread.
 const READER_TIMEOUT: Duration = Duration::from_millis(500);
 
-/// The folder that the paths of streams start from.
-#[derive(Resource)]
-pub(crate) struct AssetFolder(pub PathBuf);
-
 /// Files for which the game's default asset source, being a pack, a mod folder or the like, has another.
 #[derive(Resource, Default)]
-pub(crate) struct ReplacedFiles(HashMap<PathBuf, bool>);
+pub(super) struct ReplacedFiles(HashMap<AssetPath<'static>, bool>);
 
 impl ReplacedFiles {
     /// Only the first question about a path reads anything.
-    pub fn contains(&mut self, server: &AssetServer, path: &Path, on_disk: &Path) -> bool {
+    pub fn contains(
+        &mut self,
+        files: &AssetFiles,
+        path: &AssetPath<'static>,
+        on_disk: &Path,
+    ) -> bool {
         if let Some(&is_replaced) = self.0.get(path) {
             return is_replaced;
         }
-        let Some(is_replaced) = ask_reader(server.clone(), path.to_owned(), on_disk.to_owned())
-        else {
-            // The asset server gives the right file in any case.
+        let Some(is_replaced) = ask_reader(files.clone(), path.clone(), on_disk.to_owned()) else {
+            // The reader gives the right file in any case.
             return true;
         };
-        self.0.insert(path.to_owned(), is_replaced);
+        self.0.insert(path.clone(), is_replaced);
         is_replaced
     }
 }
 
 /// Whether the reader gives another file. `None` if it does not answer in time.
-fn ask_reader(server: AssetServer, path: PathBuf, on_disk: PathBuf) -> Option<bool> {
+fn ask_reader(files: AssetFiles, path: AssetPath<'static>, on_disk: PathBuf) -> Option<bool> {
     let (sender, receiver) = mpsc::channel();
-    let compare = move || _ = sender.send(block_on(differs(&server, &path, &on_disk)));
-    std::thread::Builder::new().spawn(compare).ok()?;
+    let compare = async move {
+        let mut reader = files.open(&path).await.map_err(io::Error::other)?;
+        differs(&mut *reader, &on_disk).await
+    };
+    std::thread::Builder::new().spawn(move || _ = sender.send(block_on(compare))).ok()?;
     let answer = receiver.recv_timeout(READER_TIMEOUT).ok()?;
     // A reader that fails has nothing better to give.
     Some(answer.unwrap_or(false))
 }
 
-async fn differs(server: &AssetServer, path: &Path, on_disk: &Path) -> io::Result<bool> {
-    let source = server.get_source(AssetSourceId::Default).map_err(io::Error::other)?;
-    let mut reader = source.reader().read(path).await.map_err(io::Error::other)?;
+pub(super) async fn differs(reader: &mut dyn Reader, on_disk: &Path) -> io::Result<bool> {
     // Bevy's reader of files can seek.
     let Ok(reader) = reader.seekable() else { return Ok(true) };
     let mut file = File::open(on_disk)?;

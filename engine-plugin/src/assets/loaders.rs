@@ -2,41 +2,51 @@
 //!
 //! `.meta` files name a loader by its type path, so none may be renamed or moved.
 
-use bevy_asset::{AssetLoader, AsyncReadExt, LoadContext, io::Reader};
+use bevy_asset::{Asset, AssetLoader, LoadContext, io::Reader};
 use bevy_kira_audio::AudioSource;
 use bevy_reflect::TypePath;
-use interaural::{
-    Bed, BedFormat, Error, Hrtf, Layout, Result,
-    files::{MAX_SAMPLES, SoundFile},
-    kira::{Frame, sound::static_sound::StaticSoundData},
-    text,
-};
+use interaural::{Bed, BedFormat, Error, Hrtf, Layout, Result, files::MAX_SAMPLES, text};
 use serde::{Deserialize, Serialize};
 
-use super::types::{BedAsset, EncodedSound, HrtfAsset, LayoutAsset};
+use super::{
+    decode_sound::decode_sound,
+    extensions,
+    files::read_all,
+    notes::FileNotes,
+    types::{BedAsset, EncodedSound, HrtfAsset, LayoutAsset},
+};
 
 /// The most samples that a sound may hold, as 32-bit floats.
-const MAX_SOUND_BYTES: u64 = 4 * MAX_SAMPLES;
+pub(super) const MAX_SOUND_BYTES: u64 = 4 * MAX_SAMPLES;
 
-/// The file's name and contents.
-async fn read(
+type SettingsOf<A> = <<A as FileAsset>::Loader as AssetLoader>::Settings;
+
+/// An asset that is made from the bytes of one file, by its loader or without it.
+pub(crate) trait FileAsset: Asset + Sized {
+    type Loader: AssetLoader;
+    const MAX_FILE_BYTES: u64;
+
+    fn decode(
+        name: &str,
+        bytes: Vec<u8>,
+        settings: &SettingsOf<Self>,
+        notes: &FileNotes,
+    ) -> Result<Self>;
+}
+
+async fn load<A: FileAsset>(
     reader: &mut dyn Reader,
+    settings: &SettingsOf<A>,
     context: &LoadContext<'_>,
-    max_bytes: u64,
-) -> Result<(String, Vec<u8>)> {
+    notes: &FileNotes,
+) -> Result<A> {
     let name = context.path().to_string();
-    let mut bytes = Vec::new();
-    match reader.take(max_bytes + 1).read_to_end(&mut bytes).await {
-        Ok(length) if length as u64 <= max_bytes => Ok((name, bytes)),
-        Ok(_) => {
-            Err(Error::new(name, format!("is larger than the limit of {} MB", max_bytes >> 20)))
-        }
-        Err(cause) => Err(Error::new(name, format!("cannot be read: {cause}"))),
-    }
+    let bytes = read_all(reader, &name, A::MAX_FILE_BYTES).await?;
+    A::decode(&name, bytes, settings, notes)
 }
 
 #[derive(TypePath)]
-pub(super) struct HrtfLoader;
+pub(crate) struct HrtfLoader(pub FileNotes);
 
 impl AssetLoader for HrtfLoader {
     type Asset = HrtfAsset;
@@ -46,20 +56,28 @@ impl AssetLoader for HrtfLoader {
     async fn load(
         &self,
         reader: &mut dyn Reader,
-        _: &(),
+        settings: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<HrtfAsset> {
-        let (name, bytes) = read(reader, context, Hrtf::MAX_FILE_BYTES).await?;
-        Hrtf::from_bytes(name, bytes).map(HrtfAsset)
+        load(reader, settings, context, &self.0).await
     }
 
     fn extensions(&self) -> &[&str] {
-        &["sofa", "SOFA"]
+        &extensions::HRTF
+    }
+}
+
+impl FileAsset for HrtfAsset {
+    type Loader = HrtfLoader;
+    const MAX_FILE_BYTES: u64 = Hrtf::MAX_FILE_BYTES;
+
+    fn decode(name: &str, bytes: Vec<u8>, _: &(), _: &FileNotes) -> Result<Self> {
+        Hrtf::from_bytes(name, bytes).map(Self)
     }
 }
 
 #[derive(TypePath)]
-pub(super) struct LayoutLoader;
+pub(crate) struct LayoutLoader(pub FileNotes);
 
 impl AssetLoader for LayoutLoader {
     type Asset = LayoutAsset;
@@ -69,16 +87,23 @@ impl AssetLoader for LayoutLoader {
     async fn load(
         &self,
         reader: &mut dyn Reader,
-        _: &(),
+        settings: &(),
         context: &mut LoadContext<'_>,
     ) -> Result<LayoutAsset> {
-        let (name, bytes) = read(reader, context, text::MAX_BYTES as u64).await?;
-        Layout::from_bytes(&name, &bytes).map(LayoutAsset)
+        load(reader, settings, context, &self.0).await
     }
 
-    /// Plain `json` and `toml` are left to the game's own loaders; asked for as layouts, they still come here.
     fn extensions(&self) -> &[&str] {
-        &["ambdec", "layout.json", "layout.toml"]
+        &extensions::LAYOUT
+    }
+}
+
+impl FileAsset for LayoutAsset {
+    type Loader = LayoutLoader;
+    const MAX_FILE_BYTES: u64 = text::MAX_BYTES as u64;
+
+    fn decode(name: &str, bytes: Vec<u8>, _: &(), _: &FileNotes) -> Result<Self> {
+        Layout::from_bytes(name, &bytes).map(Self)
     }
 }
 
@@ -103,7 +128,7 @@ pub struct BedLoaderSettings {
 }
 
 #[derive(TypePath)]
-pub(super) struct BedLoader;
+pub(crate) struct BedLoader(pub FileNotes);
 
 impl AssetLoader for BedLoader {
     type Asset = BedAsset;
@@ -116,16 +141,66 @@ impl AssetLoader for BedLoader {
         settings: &BedLoaderSettings,
         context: &mut LoadContext<'_>,
     ) -> Result<BedAsset> {
-        let (name, bytes) = read(reader, context, MAX_SOUND_BYTES).await?;
-        Bed::from_bytes(name, &bytes, settings.format).map(BedAsset)
+        load(reader, settings, context, &self.0).await
     }
 
     fn extensions(&self) -> &[&str] {
-        &["amb", "AMB"]
+        &extensions::BED
     }
 }
 
-/// Claims no extension, and so gets only the files that are asked for by type.
+impl FileAsset for BedAsset {
+    type Loader = BedLoader;
+    const MAX_FILE_BYTES: u64 = MAX_SOUND_BYTES;
+
+    fn decode(
+        name: &str,
+        bytes: Vec<u8>,
+        settings: &BedLoaderSettings,
+        notes: &FileNotes,
+    ) -> Result<Self> {
+        let bed = Bed::from_bytes(name, &bytes, settings.format)?;
+        notes.warn(bed.warnings());
+        Ok(Self(bed))
+    }
+}
+
+/// Makes bevy_kira_audio's asset from files with these extensions.
+#[derive(TypePath)]
+pub(crate) struct SoundLoader {
+    pub extensions: &'static [&'static str],
+    pub notes: FileNotes,
+}
+
+impl AssetLoader for SoundLoader {
+    type Asset = AudioSource;
+    type Settings = ();
+    type Error = Error;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        settings: &(),
+        context: &mut LoadContext<'_>,
+    ) -> Result<AudioSource> {
+        load(reader, settings, context, &self.notes).await
+    }
+
+    fn extensions(&self) -> &[&str] {
+        self.extensions
+    }
+}
+
+impl FileAsset for AudioSource {
+    type Loader = SoundLoader;
+    const MAX_FILE_BYTES: u64 = MAX_SOUND_BYTES;
+
+    fn decode(name: &str, bytes: Vec<u8>, _: &(), notes: &FileNotes) -> Result<Self> {
+        decode_sound(name, &bytes, notes)
+    }
+}
+
+/// For `.meta` files that name it, which keep a long stream from being decoded with its folder.
 #[derive(TypePath)]
 pub(super) struct EncodedSoundLoader;
 
@@ -136,51 +211,10 @@ impl AssetLoader for EncodedSoundLoader {
 
     async fn load(
         &self,
-        reader: &mut dyn Reader,
+        _: &mut dyn Reader,
         _: &(),
-        context: &mut LoadContext<'_>,
+        _: &mut LoadContext<'_>,
     ) -> Result<EncodedSound> {
-        let (_, bytes) = read(reader, context, MAX_SOUND_BYTES).await?;
-        Ok(EncodedSound(bytes.into()))
-    }
-}
-
-/// Makes bevy_kira_audio's asset from files with these extensions.
-#[derive(TypePath)]
-pub(super) struct SoundLoader(pub &'static [&'static str]);
-
-impl AssetLoader for SoundLoader {
-    type Asset = AudioSource;
-    type Settings = ();
-    type Error = Error;
-
-    async fn load(
-        &self,
-        reader: &mut dyn Reader,
-        _: &(),
-        context: &mut LoadContext<'_>,
-    ) -> Result<AudioSource> {
-        let (name, bytes) = read(reader, context, MAX_SOUND_BYTES).await?;
-        let file = SoundFile::from_bytes(&name, &bytes)?;
-        let sample_rate = file.sample_rate();
-        let count = file.channels();
-        if count > 2 {
-            let cause = format!(
-                "has {count} channels, but a source takes 1 or 2; play it with SoundSource::bed"
-            );
-            return Err(Error::new(name, cause));
-        }
-        let channels = file.read_to_end()?;
-        // In a mono file these are the same channel.
-        let left = &channels[0];
-        let right = &channels[count - 1];
-        let frames = left.iter().zip(right).map(|(&left, &right)| Frame { left, right }).collect();
-        let sound =
-            StaticSoundData { sample_rate, frames, settings: Default::default(), slice: None };
-        Ok(AudioSource { sound })
-    }
-
-    fn extensions(&self) -> &[&str] {
-        self.0
+        Ok(EncodedSound)
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! Scenes and `.meta` files hold their type paths, which therefore stay as they were released.
 
-use std::sync::Arc;
-
 use bevy_asset::Asset;
 use bevy_reflect::TypePath;
 use interaural::{Bed, Hrtf, Layout};
@@ -42,7 +40,7 @@ pub struct LayoutAsset(pub Layout);
 #[type_path = "bevy_interaural::assets"]
 pub struct BedAsset(pub Bed);
 
-/// A sound file as it is stored, for a stream that has no file on a disk to read.
+/// Stands for a sound file that is not decoded. A stream reads its file by itself.
 #[derive(Asset, TypePath)]
 #[type_path = "bevy_interaural::assets"]
-pub(crate) struct EncodedSound(pub Arc<[u8]>);
+pub(crate) struct EncodedSound;

@@ -14,9 +14,9 @@ use interaural::{
 use super::clip_cache::ClipCache;
 use crate::{
     assets::{
-        availability::{Availability, name_of},
-        stream_file::StreamFinder,
-        types::{BedAsset, EncodedSound},
+        availability::{Availability, LoadStates, name_of},
+        stream_file::{FileSearch, StreamFinder},
+        types::BedAsset,
     },
     engine::BackendKind,
     source::{
@@ -29,7 +29,7 @@ use crate::{
 
 #[derive(SystemParam)]
 pub(crate) struct SoundFactory<'w> {
-    server: Res<'w, AssetServer>,
+    load_states: LoadStates<'w>,
     sounds: Res<'w, Assets<AudioSource>>,
     beds: Res<'w, Assets<BedAsset>>,
     stream_files: StreamFinder<'w>,
@@ -39,29 +39,28 @@ pub(crate) struct SoundFactory<'w> {
 
 impl SoundFactory<'_> {
     /// A sound that kira plays begins at its offset by itself, which is then taken out of `start`.
-    /// `encoded_file` keeps a stream's asset loading from one call to the next.
+    /// `file_search` keeps the search for a stream's file from one call to the next.
     pub(super) fn create(
         &mut self,
         source: &SoundSource,
         start: &mut Start,
-        encoded_file: &mut Option<Handle<EncodedSound>>,
+        file_search: &mut Option<FileSearch>,
     ) -> Availability<(Sound, PlayingContent)> {
         let from_clip = |clip: Clip| (Sound::from(&clip), PlayingContent::Clip(clip));
         let from_other = |sound: Sound| (sound, PlayingContent::Other);
         let is_offline = matches!(*self.backend_kind, BackendKind::Offline { .. });
         let looped = source.mode == SoundMode::Loop;
         match &source.content {
-            Content::Clip(handle) => {
-                Availability::of(handle, &self.sounds, &self.server).and_then(|asset| {
+            Content::Clip(handle) => Availability::of(handle, &self.sounds, &self.load_states)
+                .and_then(|asset| {
                     if asset.sound.settings == StaticSoundSettings::default() {
                         return self.clips.get(handle, &asset.sound, is_offline).map(from_clip);
                     }
                     play_through_kira(handle, &asset.sound, looped, start).map(from_other).into()
-                })
-            }
-            Content::Bed(handle) => Availability::of(handle, &self.beds, &self.server)
+                }),
+            Content::Bed(handle) => Availability::of(handle, &self.beds, &self.load_states)
                 .map(|bed| from_other(Sound::from(&bed.0))),
-            Content::Stream(path) => self.stream_files.find(path, encoded_file).and_then(|file| {
+            Content::Stream(path) => self.stream_files.find(path, file_search).and_then(|file| {
                 // Rendering faster than real time would outrun the thread that reads the file.
                 if is_offline {
                     return file.read_whole().map(from_clip).into();

@@ -117,7 +117,7 @@ fn try_start(
 
     let has_file = !matches!(source.content, Content::Made(_) | Content::Live(_));
     let (mut sound, content) =
-        match context.sounds.create(source, &mut start, &mut waiting.encoded_file) {
+        match context.sounds.create(source, &mut start, &mut waiting.file_search) {
             Availability::Ready(created) => created,
             Availability::Loading => return Ok(None),
             Availability::Failed(error) if has_file => return Err(StartError::Shared(error)),

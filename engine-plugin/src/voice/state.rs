@@ -2,12 +2,11 @@
 //!
 //! Pauses, fades and virtual voices belong to the core. To the plugin they are all "playing".
 
-use bevy_asset::Handle;
 use bevy_ecs::prelude::*;
 use interaural::{Clip, Pose, SoundId};
 
 use super::{fast_path::FastPath, stream::PlayingStream};
-use crate::{assets::types::EncodedSound, report::ReportedErrors};
+use crate::{assets::stream_file::FileSearch, report::ReportedErrors};
 
 /// The plugin's private companion of a `SoundSource`.
 #[derive(Component, Default)]
@@ -47,8 +46,8 @@ pub(crate) struct Waiting {
     pub seek_seconds: Option<f64>,
     /// In real time: when the present suspension first kept it from starting.
     pub suspended_since_seconds: Option<f64>,
-    /// A stream's file, while the asset server reads it.
-    pub encoded_file: Option<Handle<EncodedSound>>,
+    /// Set while a worker looks for a stream's file.
+    pub file_search: Option<FileSearch>,
 }
 
 pub(crate) struct Playing {
