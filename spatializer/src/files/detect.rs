@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 
 use super::caf;
 use super::compressed;
-use super::decode_error::{DecodeError, UNKNOWN_FORMAT};
+use super::decode_error::DecodeError;
 use super::decoder::{AudioTrack, ByteSource};
 use super::uncompressed;
 use super::wav;
@@ -25,13 +25,11 @@ pub(super) fn open_track(
     } else if caf::recognises(&opening) {
         let header = caf::read_header(&mut source, file_bytes)?;
         uncompressed::open(source, header)
-    } else if compressed::recognises(&opening) {
-        compressed::open(source, &opening)
+    } else if opening.is_empty() {
+        Err(DecodeError::new("is empty"))
+    } else if opening == b"version http" {
+        Err(DecodeError::new("is a Git LFS pointer, not the sound; run `git lfs pull`"))
     } else {
-        Err(DecodeError::new(match opening.as_slice() {
-            [] => "is empty",
-            b"version http" => "is a Git LFS pointer, not the sound; run `git lfs pull`",
-            _ => UNKNOWN_FORMAT,
-        }))
+        compressed::open(source)
     }
 }

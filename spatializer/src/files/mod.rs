@@ -23,7 +23,6 @@ mod pcm_header;
 mod sound_file;
 mod to_ambix;
 mod uncompressed;
-mod vorbis;
 mod wav;
 
 pub use bed_format::BedFormat;

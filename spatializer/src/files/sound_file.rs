@@ -17,8 +17,8 @@ use crate::sound::loop_points::fit_loop;
 /// A badly damaged file would otherwise warn without end.
 const MOST_WARNINGS: usize = 8;
 
-/// An open WAV, RF64, CAF, FLAC, Ogg or MP3 file. The format is told from the content, not the
-/// name, and the channels keep the order that they have in the file.
+/// An open sound file of any format that is read. The format is told from the content, not the name.
+/// The channels keep the order that they have in the file, except that AAC's and ALAC's take WAV's order.
 #[doc(alias("decoder", "Decodable", "FMOD_OPENONLY"))]
 pub struct SoundFile<'a> {
     name: String,
@@ -71,7 +71,7 @@ impl<'a> SoundFile<'a> {
         self.track.info.sample_rate
     }
 
-    /// The length, if the header states it exactly.
+    /// The length, if it is known exactly.
     #[doc(alias = "getLength")]
     pub fn frames(&self) -> Option<u64> {
         self.track.info.frames
@@ -145,7 +145,7 @@ impl<'a> SoundFile<'a> {
             self.warn(cause);
         }
         if !has_block {
-            self.check_complete()?;
+            self.check_complete();
             return Ok(None);
         }
         let frames = self.block.first().map_or(0, Vec::len);
@@ -163,13 +163,12 @@ impl<'a> SoundFile<'a> {
         }
     }
 
-    fn check_complete(&self) -> Result<()> {
-        match self.frames() {
-            Some(frames) if self.frames_read < frames => Err(self.refuse(format!(
-                "is damaged or cut short: {} of its {frames} frames can be read",
-                self.frames_read
-            ))),
-            _ => Ok(()),
+    fn check_complete(&mut self) {
+        let read = self.frames_read;
+        if let Some(frames) = self.frames().filter(|&frames| read < frames) {
+            self.warn(format!(
+                "is damaged or cut short: {read} of its {frames} frames can be read"
+            ));
         }
     }
 

@@ -4,6 +4,9 @@ mod any_calls;
 mod bed_files;
 mod beds;
 mod bilateral_recordings;
+mod compressed_damage;
+mod compressed_files;
+mod compressed_limits;
 #[cfg(target_os = "linux")]
 mod device_timing;
 #[cfg(target_os = "linux")]
@@ -19,6 +22,7 @@ mod loudspeaker_beds;
 mod loudspeaker_rig;
 mod loudspeaker_setups;
 mod loudspeakers;
+mod ogg_pages;
 mod panning;
 mod recordings;
 mod sofa;

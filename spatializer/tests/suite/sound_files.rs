@@ -125,19 +125,13 @@ fn the_content_decides_the_format_whatever_the_name() {
 #[test]
 fn broken_files_are_refused_with_the_cause() {
     let good = wav(PCM, 16, 1, None, &[0; 100]);
-    let flac = fs::read(sample("tones-2.flac")).unwrap();
-    let ogg = fs::read(sample("tones-8.ogg")).unwrap();
-    let wide_ogg = fs::read(sample("tones-16.ogg")).unwrap();
     let matrix = [&b"uuid"[..], &16u64.to_be_bytes(), b"IEM.AT/AMBIX/XML"].concat();
-    let cases: [(&[u8], &str); 14] = [
+    let cases: [(&[u8], &str); 11] = [
         (b"", "is empty"),
         (b"<html>Not found</html>", "is not a WAV"),
         (b"version https://git-lfs", "Git LFS pointer"),
         (&good[..30], "cut short"),
         (&good[..good.len() - 10], "promises 100 bytes of sound and 90 are there"),
-        (&flac[..flac.len() - 200], "cut short"),
-        (&ogg[..ogg.len() - 200], "cut short"),
-        (&wide_ogg[..wide_ogg.len() - 200], "cut short"),
         (&wav(PCM, 16, 1, None, &[]), "no samples"),
         (&wav(PCM, 16, 0, None, &[0; 2]), "has 0 channels"),
         (&wav(PCM, 16, 129, None, &[0; 258]), "has 129 channels"),
@@ -149,14 +143,6 @@ fn broken_files_are_refused_with_the_cause() {
         let error = read(bytes).unwrap_err();
         assert!(error.subject() == "sound" && error.cause().contains(cause), "{cause}: {error}");
     }
-}
-
-#[test]
-fn a_file_beyond_the_limit_is_refused_from_its_header() {
-    // The total length is the 36 bits that end at byte 26 of a FLAC file.
-    let mut flac = fs::read(sample("tones-2.flac")).unwrap();
-    flac[22] = 0xff;
-    assert!(read(&flac).unwrap_err().cause().contains("the limit is 139 minutes"));
 }
 
 /// `tones-9.ogg` with `bytes` put `offset` bytes after `marker`, and the checksum of that page mended.
