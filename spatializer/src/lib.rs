@@ -51,7 +51,7 @@ pub use renderer_name::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,
 };
 pub use sound::{
-    Attenuation, Bed, BusId, Clip, Directivity, LiveWriter, Occlusion, Placement, Sound,
-    SoundSettings, Start,
+    Attenuation, Bed, BuiltEffect, BusId, Clip, Directivity, LiveWriter, Occlusion, Placement,
+    Sound, SoundSettings, Start,
 };
 pub use tracking::{HeadTracker, TrackingSpace};

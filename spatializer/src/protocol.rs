@@ -105,6 +105,8 @@ pub(crate) struct Meters {
     pub loudspeaker_powers: [AtomicF32; Layout::MAX_CHANNELS],
     /// Seconds into each slot's sound.
     pub positions: Box<[AtomicF32]>,
+    /// Each slot's [`presence`](crate::sound::presence).
+    pub presences: Box<[AtomicF32]>,
 }
 
 impl Meters {
@@ -116,6 +118,7 @@ impl Meters {
             limiter_gain: AtomicF32::default(),
             loudspeaker_powers: std::array::from_fn(|_| AtomicF32::default()),
             positions: (0..slots).map(|_| AtomicF32::default()).collect(),
+            presences: (0..slots).map(|_| AtomicF32::default()).collect(),
         };
         meters.limiter_gain.set(1.0);
         meters

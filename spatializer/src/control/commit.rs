@@ -35,6 +35,7 @@ impl Spatializer {
             head,
             buses: &self.buses,
             surroundings: &update.surroundings,
+            presences: &self.queues.meters.presences,
             audio_seconds: self.audio_seconds(),
             commits_per_second,
         };

@@ -1,23 +1,26 @@
 //! Decides, once a frame, which sounds are paused and which are mixed.
 
 use super::buses::{Buses, FADE_MARGIN_SECONDS};
-use super::record::{AskedToEnd, Decision, Kind, Record};
+use super::record::{AskedToEnd, Decision, Record};
 use crate::pose::Pose;
 use crate::propagation::budget::{Allowance, Budget, Claim};
 use crate::propagation::surroundings::Surroundings;
-use crate::protocol::Slot;
+use crate::protocol::{AtomicF32, Slot};
+use crate::sound::presence::NOTICE_SECONDS;
 
 /// A sound that is fading out competes as if it were this much quieter.
 const FADING_CLAIM: f32 = 0.5;
 
-/// A sound that starts later than this does not yet compete.
-const SOON_SECONDS: f64 = 0.5;
+/// A signal with less presence is silence: it peaks below −80 dB.
+const LEAST_PRESENCE: f32 = 0.003;
 
 /// What all sounds are ranked against.
 pub(super) struct Frame<'a> {
     pub head: Pose,
     pub buses: &'a Buses,
     pub surroundings: &'a Surroundings,
+    /// By slot.
+    pub presences: &'a [AtomicF32],
     pub audio_seconds: f64,
     /// None if this commit says nothing about speed.
     pub commits_per_second: Option<f32>,
@@ -49,8 +52,7 @@ impl Ranking {
                 if is_fading { record.sent.allowance.indirect_arrivals } else { 0 };
             record.wanted =
                 Decision { is_paused, allowance: Allowance { is_real: false, indirect_arrivals } };
-            let is_stream = matches!(record.kind, Kind::Stream | Kind::ClipWithEffects);
-            self.other_lanes += usize::from(is_fading || is_stream);
+            self.other_lanes += usize::from(is_fading || record.kind.is_stream());
             if record.has_news() {
                 self.changed.push(slot as Slot);
             }
@@ -96,11 +98,14 @@ fn is_still_fading(record: &mut Record, frame: &Frame) -> bool {
 fn claim(slot: usize, record: &Record, frame: &Frame) -> Claim {
     let fading = if record.asked_to_end == AskedToEnd::WithFade { FADING_CLAIM } else { 1.0 };
     let bus_amplitude = frame.buses.loudest_amplitude(record.summary.bus);
+    let presence = frame.presences[slot].get();
+    let starts_later = record.start_seconds > frame.audio_seconds + NOTICE_SECONDS;
     Claim {
         source: slot,
         priority: record.summary.priority,
         loudness: record.loudness(&frame.head) * bus_amplitude * fading,
-        is_waiting: record.start_seconds > frame.audio_seconds + SOON_SECONDS,
+        presence,
+        is_silent: starts_later || presence < LEAST_PRESENCE,
         held: record.sent.allowance,
     }
 }

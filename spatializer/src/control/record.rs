@@ -9,16 +9,27 @@ use crate::pose::Pose;
 use crate::propagation::budget::Allowance;
 use crate::propagation::doppler::VelocityEstimator;
 use crate::protocol::{Command, PlaybackCommand, Slot, SourceMotion};
-use crate::sound::{Attenuation, BusId, Placement, SoundSettings};
+use crate::sound::{Attenuation, BusId, Directivity, Placement, SoundSettings};
 use crate::validate::amplitude_of;
+
+/// A source that faces away is still heard through its reflections and the reverb.
+const LEAST_FACING_GAIN: f32 = 0.05;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Clip,
-    ClipWithEffects,
+    /// A streamed file, or a clip with effects.
+    RecordedStream,
     /// Made in order by something else, which alone can seek in it.
     Stream,
     Bed,
+}
+
+impl Kind {
+    /// Whether it must go on being made, and so keeps a lane, while it is virtual.
+    pub fn is_stream(self) -> bool {
+        matches!(self, Self::Stream | Self::RecordedStream)
+    }
 }
 
 /// How the game has asked a sound to end.
@@ -78,6 +89,7 @@ pub(super) struct Summary {
     pub bus: BusId,
     pub is_paused: bool,
     placement: Placement,
+    is_directional: bool,
 }
 
 impl Summary {
@@ -97,8 +109,9 @@ impl Summary {
             reference_metres,
             priority: settings.priority,
             bus: settings.bus,
-            is_paused: settings.paused,
+            is_paused: settings.paused || settings.stands_still(),
             placement,
+            is_directional: settings.directivity != Directivity::Omni,
         }
     }
 }
@@ -189,7 +202,18 @@ impl Record {
             0.0 => self.settings.attenuation.gain(metres),
             reference_metres => Attenuation::inverse_gain(reference_metres, metres),
         };
-        amplitude * distance_gain
+        let facing_gain = if self.summary.is_directional { self.facing_gain(head) } else { 1.0 };
+        amplitude * distance_gain * facing_gain
+    }
+
+    /// The loudest band that a directional point sends towards the head.
+    fn facing_gain(&self, head: &Pose) -> f32 {
+        let head =
+            if self.summary.placement == Placement::World { head.position } else { Vec3::ZERO };
+        let to_head = (head - self.pose.position).normalize_or_zero();
+        let [low, ..] =
+            self.settings.directivity.gains(to_head.dot(self.pose.rotation * Vec3::NEG_Z));
+        low.max(LEAST_FACING_GAIN)
     }
 
     /// Its place in the world, if it has one.

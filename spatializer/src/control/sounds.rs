@@ -10,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::mixer::{DECLICK_SECONDS, Signal, Voice};
 use crate::pose::Pose;
 use crate::propagation::arrival::MAX_DELAY_SECONDS;
-use crate::sound::cursor::Cursor;
-use crate::sound::stream::{Generator, Stream};
+use crate::sound::generator::{Generator, Recording};
+use crate::sound::stream::Stream;
 use crate::sound::{Content, Occlusion, Sound, SoundSettings, Start};
 use crate::validate::{check_fade, check_range};
 
@@ -53,11 +53,13 @@ impl Spatializer {
         self.check_capacity()?;
         let (kind, signal) = self.signal_of(sound.into(), &start)?;
         let records_each_ear = matches!(self.config().output, Output::BilateralRecording { .. });
+        let meters = &self.queues.meters;
         let id = self.sounds.insert(|slot| {
             let voice = Box::new(Voice::new(slot, signal, settings, &start, records_each_ear));
+            meters.positions[slot as usize].set(voice.position_seconds());
+            meters.presences[slot as usize].set(voice.presence());
             Record::new(voice, kind, settings, pose, start.at_seconds.unwrap_or(0.0))
         });
-        self.queues.meters.positions[id.slot as usize].set(start.offset_seconds as f32);
         Ok(id)
     }
 
@@ -92,7 +94,11 @@ impl Spatializer {
                 return Ok((Kind::Bed, Signal::Bed(bed)));
             }
             Content::Clip(clip) => {
-                (Kind::ClipWithEffects, Generator::Clip(clip, Cursor::default()))
+                (Kind::RecordedStream, Generator::recorded(Recording::Clip(clip)))
+            }
+            Content::File(mut file) => {
+                file.waits = self.designs_in_place;
+                (Kind::RecordedStream, Generator::recorded(Recording::File(file)))
             }
             _ if start.offset_seconds > 0.0 => return Err(cannot_seek("offset_seconds")),
             Content::Kira(sound) => (Kind::Stream, Generator::Kira(sound)),
@@ -159,13 +165,18 @@ impl Spatializer {
         self.set_settings(id, &settings.with_occlusion(occlusion))
     }
 
-    /// Fades out, jumps to this far into a clip or bed, and fades in. At 0, a sound that does not loop keeps its attack.
+    /// Fades out, jumps to this far into a clip, bed or streamed file, and fades in.
+    /// At 0, a sound that does not loop keeps its attack.
     #[doc(alias = "setPosition", alias = "AL_SEC_OFFSET", alias = "try_seek")]
     pub fn seek(&mut self, id: SoundId, seconds: f64) -> Result<()> {
         check_range("seek", seconds as f32, 0.0..=1e9)?;
         match self.sounds.get_mut(id) {
             Some(record) if record.kind == Kind::Stream => return Err(cannot_seek("seek")),
-            Some(record) => record.seek(seconds),
+            Some(record) => {
+                record.seek(seconds);
+                // The new place is taken to sound until the mixer has looked.
+                self.queues.meters.presences[id.slot as usize].set(1.0);
+            }
             None => {}
         }
         Ok(())
@@ -205,6 +216,6 @@ impl Spatializer {
 fn cannot_seek(field: &str) -> Error {
     Error::new(
         field,
-        "only clips and beds can be moved through; a kira sound has its own handle for that",
+        "only clips, beds and streamed files can be moved through; a kira sound has its own handle for that",
     )
 }

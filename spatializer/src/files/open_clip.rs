@@ -20,12 +20,7 @@ impl Clip {
     }
 
     fn from_file(mut file: SoundFile<'_>) -> Result<Self> {
-        if file.channels() > 2 {
-            return Err(file.refuse(format!(
-                "has {} channels, but a source takes 1 or 2; play Ambisonics as a bed",
-                file.channels()
-            )));
-        }
+        file.check_is_source()?;
         let channels = file.read_remaining()?;
         let clip = Self::from_channels(file.sample_rate(), &channels);
         let mut clip = clip.map_err(|error| file.refuse(error.cause()))?;
@@ -33,5 +28,17 @@ impl Clip {
             clip = clip.with_loop_frames(frames)?;
         }
         Ok(Self { warnings: file.warnings().into(), ..clip })
+    }
+}
+
+impl SoundFile<'_> {
+    /// Refuses a file that is neither mono nor stereo.
+    pub(super) fn check_is_source(&self) -> Result<()> {
+        match self.channels() {
+            1 | 2 => Ok(()),
+            count => Err(self.refuse(format!(
+                "has {count} channels, but a source takes 1 or 2; play surround or Ambisonics as a bed"
+            ))),
+        }
     }
 }

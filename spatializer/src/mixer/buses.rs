@@ -56,9 +56,13 @@ impl Buses {
         true
     }
 
-    /// With the master's included.
+    /// That of the master bus and of the overall volume. They come after the reverb.
+    pub fn master_amplitude(&self) -> f32 {
+        self.faders[0].level.powi(3) * self.volume
+    }
+
+    /// Before the master.
     pub fn amplitude(&self, bus: BusId) -> f32 {
-        let own = if bus == BusId::MASTER { 1.0 } else { self.faders[usize::from(bus.0)].level };
-        (own * self.faders[0].level).powi(3) * self.volume
+        if bus == BusId::MASTER { 1.0 } else { self.faders[usize::from(bus.0)].level.powi(3) }
     }
 }

@@ -24,12 +24,15 @@ struct TwoPoles<T> {
 pub(super) struct DirectSmoother {
     /// Each voice's volume with its buses', as an amplitude.
     pub volume: Lanes,
+    /// The same without the master's, which the diffuse field gets on its way out.
+    pub send_volume: Lanes,
     /// 1 or 0.
     has_near_field: Lanes,
     air_absorption: Lanes,
     direction: TwoPoles<Vec3Lanes>,
     gain: TwoPoles<Lanes>,
     smooth_volume: TwoPoles<Lanes>,
+    smooth_send_volume: TwoPoles<Lanes>,
     near_field_metres: TwoPoles<Lanes>,
     pitch: TwoPoles<Lanes>,
     /// Metres of standard air that each passes through.
@@ -40,11 +43,13 @@ impl DirectSmoother {
     pub fn new() -> Self {
         Self {
             volume: [0.0; LANES],
+            send_volume: [0.0; LANES],
             has_near_field: [0.0; LANES],
             air_absorption: [0.0; LANES],
             direction: TwoPoles::at(Vec3Lanes::from_fn(|_| Vec3::NEG_Z)),
             gain: TwoPoles::at([0.0; LANES]),
             smooth_volume: TwoPoles::at([0.0; LANES]),
+            smooth_send_volume: TwoPoles::at([0.0; LANES]),
             near_field_metres: TwoPoles::at([1.0; LANES]),
             pitch: TwoPoles::at([1.0; LANES]),
             air_metres: [0.0; LANES],
@@ -87,6 +92,7 @@ impl DirectSmoother {
         self.direction.follow(&direct.own_direction, &quick);
         self.gain.follow(&direct.gain, &quick);
         self.smooth_volume.follow(&self.volume, &quick);
+        self.smooth_send_volume.follow(&self.send_volume, &quick);
         self.near_field_metres.follow(&near_field_metres, &quick);
         self.pitch.follow(&direct.pitch, &slow);
 
@@ -103,9 +109,13 @@ impl DirectSmoother {
         out.near_field_metres = self.near_field_metres.output;
     }
 
-    /// Speed and Doppler shift together.
+    /// The Doppler shifts, as ratios.
     pub fn pitches(&self) -> Lanes {
         self.pitch.output
+    }
+
+    pub fn smooth_send_volumes(&self) -> &Lanes {
+        &self.smooth_send_volume.output
     }
 
     pub fn smooth_volumes(&self) -> Lanes {

@@ -19,6 +19,7 @@ mod direct_effects;
 mod direct_smoother;
 mod fades;
 mod game_clock;
+mod glide;
 mod group;
 mod head;
 mod indirect;
@@ -47,6 +48,8 @@ use crate::protocol::Meters;
 use crate::render::cross_fade::CrossFade;
 use crate::render::pipeline::RenderPipeline;
 use crate::render::scratch::Scratch;
+use crate::sound::effect_chain::LOOK_AHEAD_BUDGET;
+use crate::sound::stream::Workspace;
 use crate::timing::Timing;
 use buses::Buses;
 use clock::Clock;
@@ -193,12 +196,15 @@ impl Mixer {
             pipeline.begin(&context.orientation);
         }
         output.begin(kira_stereo);
+        let look_ahead_budget = &mut { LOOK_AHEAD_BUDGET };
         for (turn, group) in groups.iter_mut().enumerate() {
             if group.occupied.is_empty() {
                 continue;
             }
             group.prepare(&context, indirect, turn, pipelines);
-            group.fill_streams(context.read_ahead.source_frames, scratch, info);
+            let mut workspace =
+                Workspace { resampler: &mut scratch.resampler, info, look_ahead_budget };
+            group.fill_streams(context.read_ahead.source_frames, &mut workspace);
             group.render_direct(turn, pipelines, scratch);
             group.render_music(output, scratch);
             group.render_beds(turn, &context, pipelines, scratch, &mut self.bed_channels);
@@ -210,7 +216,7 @@ impl Mixer {
                 scratch,
             );
         }
-        diffuse_field.render(&context, pipelines, scratch);
+        diffuse_field.render(&context, self.buses.master_amplitude(), pipelines, scratch);
         output.finish(pipelines, scratch, &self.meters);
 
         self.clock.block += 1;

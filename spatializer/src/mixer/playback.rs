@@ -28,6 +28,7 @@ use crate::dsp::ramp::Ramp;
 use crate::dsp::smoothing::smoothstep;
 use crate::protocol::PlaybackCommand;
 use crate::sound::Start;
+use crate::sound::presence::NOTICE_SECONDS;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum State {
@@ -115,6 +116,9 @@ impl Playback {
         use PlaybackCommand::{FadeOut, Pause, Resume, Seek, Stop};
         use State::*;
 
+        if let Seek { to_seconds } = command {
+            playhead.expect_seek(to_seconds);
+        }
         let (state, fade_seconds) = match (self.state, command) {
             (Stopping | Stopped | Finished, _) => return,
 
@@ -354,6 +358,22 @@ impl Playback {
 
     pub fn is_waiting(&self) -> bool {
         matches!(self.state, State::Waiting(_))
+    }
+
+    /// Whether nothing of it would be heard, were it real.
+    pub fn is_at_rest(&self) -> bool {
+        matches!(self.state, State::Waiting(_) | State::Paused(_))
+    }
+
+    /// See [`presence`](crate::sound::presence). Its arrivals read up to `behind` coefficients back.
+    #[inline]
+    pub fn presence(&self, playhead: &Playhead, speed: f32, behind: f64) -> f32 {
+        let ahead = playhead.distance_in(NOTICE_SECONDS * f64::from(speed));
+        match self.state {
+            State::Seeking { .. } | State::Pausing { then_seek_seconds: Some(_) } => 1.0,
+            State::Waiting(cue) if cue.position - playhead.position() > ahead => 0.0,
+            _ => playhead.presence(behind, ahead),
+        }
     }
 
     fn is_silent(&self) -> bool {

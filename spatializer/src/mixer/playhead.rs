@@ -10,7 +10,7 @@ use crate::sound::{Bed, Clip};
 
 pub(crate) enum Signal {
     Clip(Clip),
-    /// A kira sound, a live sound, or a clip with effects.
+    /// A streamed file, a kira sound, a live sound, or a clip with effects.
     Stream(Box<Stream>),
     Bed(Bed),
 }
@@ -62,19 +62,31 @@ impl Playhead {
 
     /// Forgets what has been played, and goes this far into the sound.
     pub fn restart(&mut self, seconds: f64) {
-        if let Signal::Stream(stream) = &mut self.signal {
-            stream.restart(seconds);
-            return self.cursor.restart_at(History::ORIGIN, self.loop_span);
-        }
-        // Whole frames keep the samples exact.
-        let position = 2.0 * (seconds * self.coefficients_per_second / 2.0).round();
+        let position = match &mut self.signal {
+            Signal::Clip(clip) => clip.mid.position_at(seconds),
+            Signal::Bed(bed) => bed.tracks[0].position_at(seconds),
+            Signal::Stream(stream) => {
+                stream.restart(seconds);
+                History::ORIGIN
+            }
+        };
         self.cursor.restart_at(position, self.loop_span);
+    }
+
+    /// Gives a streamed file the time of a seek's fade to get ready.
+    pub fn expect_seek(&mut self, seconds: f64) {
+        if let Signal::Stream(stream) = &mut self.signal {
+            stream.expect_restart(seconds);
+        }
     }
 
     /// [`Self::restart`] for a sound that has played. It says whether the new place begins from silence.
     pub fn seek(&mut self, seconds: f64) -> bool {
         self.restart(seconds);
-        let is_in_loop = self.cursor.assume_earlier_passes(self.loop_span);
+        let is_in_loop = match &self.signal {
+            Signal::Stream(stream) => stream.is_in_loop(),
+            _ => self.cursor.assume_earlier_passes(self.loop_span),
+        };
         seconds == 0.0 && !is_in_loop
     }
 
@@ -114,6 +126,24 @@ impl Playhead {
             Signal::Stream(stream) => stream.seconds_at(position) as f32,
             _ => position.max(0.0).min(self.length) as f32 / self.coefficients_per_second as f32,
         }
+    }
+
+    /// The coefficients in so many of the signal's own seconds.
+    pub fn distance_in(&self, seconds: f64) -> f64 {
+        seconds * self.coefficients_per_second
+    }
+
+    /// The most [`presence`](crate::sound::presence) within so many coefficients behind it and ahead.
+    #[inline]
+    pub fn presence(&self, behind: f64, ahead: f64) -> f32 {
+        let map = match &self.signal {
+            Signal::Clip(clip) => &clip.presence,
+            Signal::Bed(bed) => &bed.presence,
+            Signal::Stream(stream) => {
+                return stream.presence(behind / self.coefficients_per_second);
+            }
+        };
+        map.around(&self.cursor, behind, ahead, self.loop_span)
     }
 
     /// The coefficients before the first sample in which the oversampling filter already rings.

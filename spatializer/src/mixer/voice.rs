@@ -4,8 +4,9 @@ use glam::Vec3;
 
 use super::bed::BedPlayer;
 use super::clock::Clock;
-use super::context::ReadAhead;
+use super::context::{ReadAhead, SLOW_SECONDS};
 use super::direct_effects::DirectEffects;
+use super::glide::Glide;
 use super::indirect::IndirectList;
 use super::playback::{Conditions, Ending, Playback};
 use super::playhead::{Playhead, Signal};
@@ -20,6 +21,8 @@ pub(crate) struct Voice {
     pub(super) settings: SoundSettings,
     pub(super) playhead: Playhead,
     pub(super) playback: Playback,
+    /// It glides whether or not the voice is heard, since it decides the timing.
+    pub(super) speed: Glide,
     /// How far the playhead moves each frame of the current block.
     pub(super) step: f64,
     /// The direct arrival is played in the voice's own lane of its group.
@@ -48,10 +51,12 @@ impl Voice {
         };
         let mut playhead = Playhead::new(signal);
         playhead.set_looped(settings.looped);
+        let speed = if settings.stands_still() { 1.0 } else { settings.speed };
         Self {
             slot,
             motion: SourceMotion::default(),
-            settings: settings.clone(),
+            settings: settings.clone().with_speed(speed),
+            speed: Glide::at(speed),
             playback: Playback::new(&mut playhead, start, settings.travel_time),
             playhead,
             step: 0.0,
@@ -72,7 +77,15 @@ impl Voice {
     pub(super) fn apply(&mut self, command: &mut Command) {
         match command {
             Command::Settings(settings) => {
+                // A sound that stands still is paused, and fades out at the speed that it had.
+                if settings.stands_still() {
+                    settings.speed = self.settings.speed;
+                }
                 std::mem::swap(&mut self.settings, settings);
+                self.speed.set_target(self.settings.speed);
+                if self.playback.is_at_rest() {
+                    self.speed = Glide::at(self.settings.speed);
+                }
                 self.playhead.set_looped(self.settings.looped);
             }
             Command::Allowance(allowance) => {
@@ -95,8 +108,14 @@ impl Voice {
     }
 
     #[inline(always)]
-    pub(super) fn position_seconds(&self) -> f32 {
+    pub fn position_seconds(&self) -> f32 {
         self.playback.position_seconds(&self.playhead)
+    }
+
+    /// See [`presence`](crate::sound::presence).
+    #[inline]
+    pub fn presence(&self) -> f32 {
+        self.playback.presence(&self.playhead, self.settings.speed, self.indirect.linger)
     }
 
     /// What its playback runs under, when it is `metres` from the listener.
@@ -118,16 +137,22 @@ impl Voice {
 
     /// Moves a virtual voice on to the present. It has no Doppler shift.
     pub(super) fn catch_up(&mut self, clock: Clock, ahead: ReadAhead, listener: Vec3) {
-        let blocks = clock.block - self.caught_up_to;
-        if blocks == 0 {
+        if self.caught_up_to == clock.block {
             return;
         }
         let origin =
             if self.settings.placement == Placement::World { listener } else { Vec3::ZERO };
         let metres = self.motion.position.distance(origin);
-        let step = self.playhead.step_at(self.settings.speed, clock.rate());
-        let conditions = self.conditions(clock.at_block(self.caught_up_to), ahead, step, metres);
-        self.playback.catch_up(&mut self.playhead, conditions, blocks);
-        self.caught_up_to = clock.block;
+        while self.caught_up_to < clock.block {
+            let (speed, blocks) = match self.speed.is_gliding() {
+                true => (self.speed.advance(clock.retention(SLOW_SECONDS)), 1),
+                false => (self.speed.get(), clock.block - self.caught_up_to),
+            };
+            let step = self.playhead.step_at(speed, clock.rate());
+            let conditions =
+                self.conditions(clock.at_block(self.caught_up_to), ahead, step, metres);
+            self.playback.catch_up(&mut self.playhead, conditions, blocks);
+            self.caught_up_to += blocks;
+        }
     }
 }

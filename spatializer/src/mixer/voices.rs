@@ -19,6 +19,9 @@ use crate::protocol::{Command, Meters, Slot, SourceMotion};
 /// Each virtual voice is looked at once in this many blocks.
 const SWEEP_BLOCKS: usize = 32;
 
+/// The presence of a voice that has a lane is measured once in this many blocks.
+const PRESENCE_BLOCKS: usize = 4;
+
 enum Entry {
     Empty,
     /// Real, fading out, or a stream that must go on being made.
@@ -122,6 +125,9 @@ impl Voices {
                 let linger = voice.step * far_ear_frames + voice.indirect.linger;
                 voice.playback.end_block(&mut voice.playhead, played, linger);
                 now.meters.positions[voice.slot as usize].set(voice.position_seconds());
+                if (now.clock.block as usize + lane).is_multiple_of(PRESENCE_BLOCKS) {
+                    now.meters.presences[voice.slot as usize].set(voice.presence());
+                }
                 if (voice.ending().is_some() || !voice.needs_lane())
                     && let Some(voice) = group.release_lane(lane, &mut self.indirect)
                 {
@@ -156,6 +162,7 @@ impl Voices {
         let Entry::Virtual(voice) = &mut self.entries[slot] else { return };
         voice.catch_up(now.clock, now.read_ahead, now.listener);
         now.meters.positions[slot].set(voice.position_seconds());
+        now.meters.presences[slot].set(voice.presence());
         if voice.ending().is_some() {
             if let Some(voice) = self.take_virtual(slot) {
                 send_back(&mut self.ended, voice);

@@ -35,8 +35,10 @@ pub(crate) struct Claim {
     pub priority: i16,
     /// The amplitude of its direct arrival at the output, with its volume and buses.
     pub loudness: f32,
-    /// Whether its start is still far off. It then gets only what no other source wants.
-    pub is_waiting: bool,
+    /// From 0 to 1: less while its signal is faint. It lowers its rank, but never makes it inaudible.
+    pub presence: f32,
+    /// Whether it has nothing to play for a while. It then gets only what no other source wants.
+    pub is_silent: bool,
     /// What it won last time.
     pub held: Allowance,
 }
@@ -90,9 +92,9 @@ impl Budget {
     pub fn claim_direct(&mut self, claim: &Claim) {
         let incumbency = if claim.held.is_real { DIRECT_INCUMBENCY } else { 1.0 };
         let loudness = claim.loudness * incumbency;
-        let rank = match claim.is_waiting {
+        let rank = match claim.is_silent {
             true => Rank::new(i16::MIN, 0.0, claim.source),
-            false => Rank::new(claim.priority, loudness, claim.source),
+            false => Rank::new(claim.priority, loudness * claim.presence, claim.source),
         };
         if loudness > INAUDIBLE && self.best_refused.is_none_or(|refused| rank < refused) {
             self.direct.push(rank);
@@ -118,8 +120,8 @@ impl Budget {
     #[inline]
     pub fn claim_indirect(&mut self, claim: &Claim, indirect: IndirectClaim) {
         let incumbency = if claim.held.indirect_arrivals > 0 { INDIRECT_INCUMBENCY } else { 1.0 };
-        let loudness = claim.loudness * indirect.relative_level * incumbency;
-        let urgency = if claim.is_waiting { i16::MIN } else { 0 };
+        let loudness = claim.loudness * claim.presence * indirect.relative_level * incumbency;
+        let urgency = if claim.is_silent { i16::MIN } else { 0 };
         self.indirect.push((Rank::new(urgency, loudness, claim.source), indirect.arrivals));
     }
 

@@ -24,7 +24,6 @@ pub(crate) struct SourceLanes {
     is_head_locked: Lanes,
     reference_metres: Lanes,
     mach_per_velocity: Lanes,
-    speed: Lanes,
 }
 
 /// Their direct arrivals, before any smoothing.
@@ -36,7 +35,7 @@ pub(crate) struct DirectLanes {
     pub gain: Lanes,
     /// On the head's axes for a head-locked source, so that smoothing does not drag it behind the head.
     pub own_direction: Vec3Lanes,
-    /// The speed setting with the Doppler shift.
+    /// The Doppler shift, as a ratio.
     pub pitch: Lanes,
 }
 
@@ -49,7 +48,6 @@ impl SourceLanes {
             is_head_locked: [0.0; LANES],
             reference_metres: [1.0; LANES],
             mach_per_velocity: [0.0; LANES],
-            speed: [1.0; LANES],
         }
     }
 
@@ -66,7 +64,6 @@ impl SourceLanes {
         self.is_in_world[lane] = f32::from(is_point && !is_head_locked);
         self.mach_per_velocity[lane] =
             if is_point { doppler::mach_per_velocity(settings.doppler) } else { 0.0 };
-        self.speed[lane] = settings.speed;
         self.reference_metres[lane] = match settings.attenuation {
             Attenuation::Inverse { reference_metres } if is_point => reference_metres,
             _ => NO_ATTENUATION_METRES,
@@ -101,7 +98,7 @@ impl SourceLanes {
             let source_retreat = velocity.dot(direction);
             let mach_per_velocity = self.mach_per_velocity[lane] * is_moving;
             direct.pitch[lane] = doppler::shifted_pitch(
-                self.speed[lane],
+                1.0,
                 listener_approach * mach_per_velocity,
                 source_retreat * mach_per_velocity,
             );

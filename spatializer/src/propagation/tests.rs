@@ -147,7 +147,8 @@ fn the_budget_goes_to_the_loudest_until_it_is_spent() {
         source,
         priority: i16::from(source == 0),
         loudness: 0.01 * (1 + source) as f32,
-        is_waiting: false,
+        presence: 1.0,
+        is_silent: false,
         held: Allowance::default(),
     };
     let mut budget = Budget::default();

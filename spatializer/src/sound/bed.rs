@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::clip::check_channels;
 use super::loop_points::check_loop;
+use super::presence::PresenceMap;
 use super::track::Track;
 use crate::error::{Error, Result};
 use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, harmonic_count};
@@ -23,6 +24,7 @@ pub struct Bed {
     /// ACN order with SN3D levels; for a bilateral recording the left ear's, then the right's.
     pub(crate) tracks: Arc<[Track]>,
     pub(crate) kind: BedKind,
+    pub(crate) presence: PresenceMap,
     pub(crate) warnings: Arc<[Error]>,
 }
 
@@ -62,11 +64,12 @@ impl Bed {
             return Err(Error::new("bed", cause));
         };
         check_channels("bed", sample_rate, channels)?;
-        let tracks = channels
+        let tracks: Arc<[Track]> = channels
             .iter()
             .map(|channel| Track::new(sample_rate, channel.iter().copied()))
             .collect();
-        Ok(Self { tracks, kind: BedKind { order, bilateral }, warnings: Arc::default() })
+        let presence = PresenceMap::new(tracks.iter().map(Track::own_coefficients));
+        Ok(Self { tracks, presence, kind: BedKind { order, bilateral }, warnings: Arc::default() })
     }
 
     /// As [`Clip::with_loop_frames`](crate::Clip::with_loop_frames).

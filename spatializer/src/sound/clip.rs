@@ -6,6 +6,7 @@ use std::sync::Arc;
 use kira::Frame;
 
 use super::loop_points::check_loop;
+use super::presence::PresenceMap;
 use super::track::Track;
 use crate::error::{Error, Result};
 
@@ -25,6 +26,7 @@ pub struct Clip {
     pub(crate) mid: Track,
     /// Half their difference, if there is any.
     pub(crate) side: Option<Track>,
+    pub(crate) presence: PresenceMap,
     pub(crate) warnings: Arc<[Error]>,
 }
 
@@ -33,10 +35,7 @@ impl Clip {
     pub fn from_channels(sample_rate: u32, channels: &[Vec<f32>]) -> Result<Self> {
         check_channels("sound", sample_rate, channels)?;
         match channels {
-            [mono] => {
-                let mid = Track::new(sample_rate, mono.iter().copied());
-                Ok(Self { mid, side: None, warnings: Arc::default() })
-            }
+            [mono] => Ok(Self::from_tracks(Track::new(sample_rate, mono.iter().copied()), None)),
             [left, right] => {
                 Ok(Self::from_pairs(sample_rate, left.iter().copied().zip(right.iter().copied())))
             }
@@ -61,11 +60,14 @@ impl Clip {
         let mixed = |sign: f32| {
             Track::new(sample_rate, pairs.clone().map(|(left, right)| (left + sign * right) / 2.0))
         };
-        Self {
-            mid: mixed(1.0),
-            side: pairs.clone().any(|(left, right)| left != right).then(|| mixed(-1.0)),
-            warnings: Arc::default(),
-        }
+        let is_stereo = pairs.clone().any(|(left, right)| left != right);
+        Self::from_tracks(mixed(1.0), is_stereo.then(|| mixed(-1.0)))
+    }
+
+    fn from_tracks(mid: Track, side: Option<Track>) -> Self {
+        let presence =
+            PresenceMap::new([&mid].into_iter().chain(&side).map(Track::own_coefficients));
+        Self { mid, side, presence, warnings: Arc::default() }
     }
 
     /// Sets the part that repeats when it is [looped](crate::SoundSettings::looped), with the end excluded. What comes

@@ -4,25 +4,28 @@ use kira::effect::{Effect, EffectBuilder};
 use kira::sound::SoundData;
 
 use super::bed::Bed;
+use super::built_effect::BuiltEffect;
 use super::clip::Clip;
+use super::file_reader::FileReader;
 use super::live::{self, LiveWriter};
 use crate::error::Result;
 
 /// Anything that [`Spatializer::play`](crate::Spatializer::play) takes. [`Clip`] and [`Bed`] convert into it.
 pub struct Sound {
     pub(crate) content: Content,
-    pub(crate) effects: Vec<Box<dyn Effect>>,
+    pub(crate) effects: Vec<BuiltEffect>,
 }
 
 pub(crate) enum Content {
     Clip(Clip),
     Bed(Bed),
+    File(Box<FileReader>),
     Kira(Box<dyn kira::sound::Sound>),
     Live(live::LiveReader),
 }
 
 impl Sound {
-    /// Any kira sound, such as `StreamingSoundData` for a long file. Looping and seeking are its own handle's.
+    /// Any kira sound. Looping and seeking are its own handle's. For a long file, [`Self::stream`] is simpler.
     ///
     /// kira ends a streaming sound's decoder thread only when that handle stops it, so stop it there.
     #[doc(alias = "createStream", alias = "streaming")]
@@ -45,15 +48,22 @@ impl Sound {
     }
 
     /// Puts one of kira's effects on the sound, before it is placed. Beds take none.
+    ///
+    /// The sound then lasts until the effects' tail has fallen below −100 dB.
     #[doc(alias = "addDSP")]
     pub fn add_effect<B: EffectBuilder>(&mut self, builder: B) -> B::Handle {
-        let (effect, handle) = builder.build();
-        self.add_built_effect(effect);
+        let (effect, handle) = BuiltEffect::new(builder);
+        self.push_effect(effect);
         handle
     }
 
     /// [`Self::add_effect`] for an effect that is already built.
     pub fn add_built_effect(&mut self, effect: Box<dyn Effect>) {
+        self.push_effect(effect.into());
+    }
+
+    /// [`Self::add_built_effect`] for an effect whose tail is known, and so costs less to wait for.
+    pub fn push_effect(&mut self, effect: BuiltEffect) {
         self.effects.push(effect);
     }
 }
@@ -93,6 +103,7 @@ impl std::fmt::Debug for Sound {
         match &self.content {
             Content::Clip(clip) => clip.fmt(f),
             Content::Bed(bed) => bed.fmt(f),
+            Content::File(_) => f.write_str("streamed file"),
             Content::Kira(_) => f.write_str("kira sound"),
             Content::Live(_) => f.write_str("live sound"),
         }

@@ -51,10 +51,14 @@ impl Cursor {
         self.passes_done = 0;
     }
 
+    pub fn is_in_loop(&self, span: LoopSpan) -> bool {
+        self.repeats && self.position >= span.start
+    }
+
     /// Takes a loop that it is inside to have always been playing, so that its start is a join like any other.
     /// It says whether it did.
     pub fn assume_earlier_passes(&mut self, span: LoopSpan) -> bool {
-        let is_in_loop = self.repeats && self.position >= span.start;
+        let is_in_loop = self.is_in_loop(span);
         if is_in_loop {
             self.passes_done = i32::MAX;
         }

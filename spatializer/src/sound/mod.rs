@@ -2,12 +2,18 @@
 
 mod attenuation;
 mod bed;
+mod built_effect;
 mod clip;
 mod content;
 pub(crate) mod cursor;
 mod directivity;
+pub(crate) mod effect_chain;
+pub(crate) mod file_reader;
+pub(crate) mod generator;
 mod live;
 pub(crate) mod loop_points;
+pub(crate) mod pages;
+pub(crate) mod presence;
 mod settings;
 pub(crate) mod stream;
 pub(crate) mod track;
@@ -15,6 +21,7 @@ pub(crate) mod track;
 pub use attenuation::Attenuation;
 pub use bed::Bed;
 pub(crate) use bed::BedKind;
+pub use built_effect::BuiltEffect;
 pub use clip::Clip;
 pub(crate) use content::Content;
 pub use content::Sound;

@@ -6,6 +6,8 @@ use crate::error::Result;
 use crate::setters::setters;
 use crate::validate::{amplitude, check_fade, check_range};
 
+const SLOWEST_SPEED: f32 = 0.01;
+
 /// A group of sounds with one volume and one pause switch. See [`Spatializer::bus`](crate::Spatializer::bus).
 #[doc(alias = "ChannelGroup", alias = "submix", alias = "mixer group")]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
@@ -97,10 +99,11 @@ pub struct SoundSettings {
     /// Up to +40; minus infinity is silence.
     #[doc(alias = "AL_GAIN", alias = "setVolume", alias = "gain")]
     pub volume_db: f32,
-    /// Speed and pitch together, from 0.01 to 16.
+    /// Speed and pitch together, up to 16. Below 0.01 the sound stands still, as if it were paused.
     #[doc(alias = "AL_PITCH", alias = "setPitch", alias = "pitch")]
     pub speed: f32,
-    /// Whether a clip or bed repeats. Turning it off lets the current pass finish.
+    /// Whether a clip, bed or streamed file repeats, between its loop points if it has any. Turning it off lets the
+    /// current pass finish, and then whatever follows the loop.
     #[doc(alias = "AL_LOOPING", alias = "FMOD_LOOP_NORMAL", alias = "repeat")]
     pub looped: bool,
     /// Fades out and holds its place.
@@ -194,10 +197,15 @@ impl SoundSettings {
         with_translation_cutoff_hertz: translation_cutoff_hertz: f32,
     }
 
+    /// Whether its speed is too low to play at.
+    pub fn stands_still(&self) -> bool {
+        self.speed < SLOWEST_SPEED
+    }
+
     /// Refuses a value that is out of range, with the field as the error's subject.
     pub fn validate(&self) -> Result<()> {
         amplitude("volume_db", self.volume_db)?;
-        check_range("speed", self.speed, 0.01..=16.0)?;
+        check_range("speed", self.speed, 0.0..=16.0)?;
         check_range("air_absorption", self.air_absorption, 0.0..=100.0)?;
         check_range("doppler", self.doppler, 0.0..=10.0)?;
         check_range("radius_metres", self.radius_metres, 0.0..=1e6)?;
@@ -219,7 +227,7 @@ impl SoundSettings {
 pub struct Start {
     /// On the [audio clock](crate::Spatializer::audio_seconds), kept to the sample. A past time means at once.
     pub at_seconds: Option<f64>,
-    /// How far into a clip or bed to begin.
+    /// How far into a clip, bed or streamed file to begin.
     pub offset_seconds: f64,
     /// With 0, the attack is untouched.
     pub fade_in_seconds: f32,

@@ -1,47 +1,42 @@
 //! Sounds that are made in order, block by block. Their recent past is kept, so they can be read like a clip.
 
-use kira::{Frame, effect::Effect, info::Info};
+use kira::{Frame, info::Info};
 
-use super::clip::Clip;
+use super::built_effect::BuiltEffect;
 use super::cursor::Cursor;
-use super::live::LiveReader;
-use super::track::Track;
+use super::effect_chain::{EffectChain, Frames};
+use super::generator::{Generator, Recording};
+use super::presence::{NOTICE_SECONDS, RecentPresence};
 use crate::dsp::block::{BLOCK, MonoBlock};
-use crate::dsp::resampler::{FASTEST_STEP, ReadHead, Resampler};
+use crate::dsp::resampler::Resampler;
 use crate::dsp::signal::History;
 use crate::dsp::smoothing::smoothstep;
 
 /// What a history holds beyond the longest delay. It covers one block and its read-ahead at the highest pitch.
 const READ_AHEAD_FRAMES: usize = 128 * BLOCK;
 
-/// Effects are taken to have rung out after this long a silence.
-const EFFECT_TAIL_SECONDS: f64 = 1.0;
-
-/// −100 dB.
-const SILENCE: f32 = 1e-5;
-
-/// What makes a stream's frames.
-pub(crate) enum Generator {
-    Kira(Box<dyn kira::sound::Sound>),
-    Live(LiveReader),
-    /// A clip that has effects.
-    Clip(Clip, Cursor),
+/// What making a stream's blocks needs.
+pub(crate) struct Workspace<'a> {
+    pub resampler: &'a mut Resampler,
+    pub info: &'a Info<'a>,
+    /// How many more blocks effects may be run ahead, to find the ends of their tails.
+    pub look_ahead_budget: &'a mut usize,
 }
 
 /// A generator with its effects.
 pub(crate) struct Stream {
     generator: Generator,
-    effects: Vec<Box<dyn Effect>>,
+    effects: EffectChain,
     pub sample_rate: u32,
     /// Half the sum of its channels.
     pub mid: History,
     /// Half their difference. Only music reads it, and never late.
     pub side: History,
-    /// Where in its clip it last started.
-    offset_seconds: f64,
-    /// Where its clip had got to before a restart, until the next block has faded that out.
+    /// Whether its first block begins in mid-sound.
+    starts_abruptly: bool,
+    /// Where its recording had got to before a restart, until the next block has faded that out.
     interrupted_at: Option<Cursor>,
-    silent_blocks: usize,
+    presence: RecentPresence,
     /// The position after its last sound, once that is known.
     pub end: Option<f64>,
 }
@@ -50,27 +45,21 @@ impl Stream {
     /// Clips and kira sounds are made at `output_rate`, so that at normal speed nothing is resampled twice.
     pub fn new(
         generator: Generator,
-        mut effects: Vec<Box<dyn Effect>>,
+        effects: Vec<BuiltEffect>,
         output_rate: u32,
         longest_delay_seconds: f32,
     ) -> Self {
-        let sample_rate = match &generator {
-            Generator::Live(live) => live.sample_rate,
-            _ => output_rate,
-        };
-        for effect in &mut effects {
-            effect.init(sample_rate, BLOCK);
-        }
+        let sample_rate = generator.own_sample_rate().unwrap_or(output_rate);
         let delay_frames = (longest_delay_seconds * sample_rate as f32) as usize;
         Self {
             generator,
-            effects,
+            effects: EffectChain::new(effects, sample_rate),
             sample_rate,
             mid: History::new(delay_frames + READ_AHEAD_FRAMES),
             side: History::new(READ_AHEAD_FRAMES),
-            offset_seconds: 0.0,
+            starts_abruptly: false,
             interrupted_at: None,
-            silent_blocks: 0,
+            presence: RecentPresence::new(sample_rate),
             end: None,
         }
     }
@@ -80,93 +69,122 @@ impl Stream {
     }
 
     pub fn set_looped(&mut self, is_looped: bool) {
-        if let Generator::Clip(clip, cursor) = &mut self.generator {
-            cursor.set_looped(is_looped, clip.mid.loop_span());
+        if let Generator::Recorded(recording, cursor) = &mut self.generator {
+            cursor.set_looped(is_looped, recording.loop_span());
         }
+    }
+
+    pub fn is_in_loop(&self) -> bool {
+        matches!(&self.generator, Generator::Recorded(recording, cursor) if cursor.is_in_loop(recording.loop_span()))
     }
 
     /// How far into the sound a position in the history is.
     pub fn seconds_at(&self, position: f64) -> f64 {
-        let played = (position - History::ORIGIN).max(0.0) / self.coefficients_per_second();
-        let seconds = self.offset_seconds + played;
-        match &self.generator {
-            Generator::Clip(clip, cursor) if cursor.repeats() => seconds % clip.duration(),
-            Generator::Clip(clip, _) => seconds.min(clip.duration()),
-            _ => seconds,
+        let played = (position - History::ORIGIN).max(0.0);
+        let Generator::Recorded(recording, cursor) = &self.generator else {
+            return played / self.coefficients_per_second();
+        };
+        let unplayed_seconds =
+            (self.mid.written() as f64 - played) / self.coefficients_per_second();
+        let mut heard = *cursor;
+        heard.rewind(unplayed_seconds * recording.units_per_second(), recording.loop_span());
+        recording.seconds_at(heard)
+    }
+
+    /// See [`presence`](super::presence). Its arrivals are up to `behind_seconds` late.
+    pub fn presence(&self, behind_seconds: f64) -> f32 {
+        match self.effects.gap_seconds() {
+            Some((_, to_come)) if to_come < NOTICE_SECONDS => 1.0,
+            Some((so_far, _)) if so_far > behind_seconds => 0.0,
+            _ => self.presence.get(),
         }
     }
 
-    /// Starts a clip again from this far in. Other generators cannot go back.
-    pub fn restart(&mut self, seconds: f64) {
-        if let Generator::Clip(clip, cursor) = &mut self.generator {
-            if self.mid.written() > 0 {
-                self.interrupted_at = Some(*cursor);
+    /// Lets a file be read where [`Self::restart`] is about to go.
+    pub fn expect_restart(&mut self, seconds: f64) {
+        if let Generator::Recorded(recording, cursor) = &mut self.generator {
+            let position = recording.position_at(seconds);
+            if let Recording::File(file) = recording {
+                file.expect_seek(position, cursor);
             }
-            cursor.restart_at(seconds * clip.mid.coefficients_per_second, clip.mid.loop_span());
-            self.mid.restart();
-            self.side.restart();
-            self.offset_seconds = seconds;
-            self.silent_blocks = 0;
-            self.end = None;
         }
+    }
+
+    /// Starts a recording again from this far in. Other generators cannot go back.
+    pub fn restart(&mut self, seconds: f64) {
+        self.expect_restart(seconds);
+        let Generator::Recorded(recording, cursor) = &mut self.generator else { return };
+        if self.mid.written() > 0 {
+            self.interrupted_at = Some(*cursor);
+        }
+        let span = recording.loop_span();
+        cursor.restart_at(recording.position_at(seconds), span);
+        let joins_loop = self.interrupted_at.is_some() && cursor.assume_earlier_passes(span);
+        self.starts_abruptly = seconds > 0.0 || joins_loop;
+        self.mid.restart();
+        self.side.restart();
+        self.presence.restart();
+        self.end = None;
     }
 
     /// Makes blocks until this position exists.
-    pub fn fill_to(&mut self, position: f64, resampler: &mut Resampler, info: &Info) {
+    pub fn fill_to(&mut self, position: f64, workspace: &mut Workspace) {
         while self.end.is_none() && (self.mid.written() as f64) < position {
-            self.make_block(resampler, info);
+            self.make_block(workspace);
         }
     }
 
-    fn make_block(&mut self, resampler: &mut Resampler, info: &Info) {
-        let mut frames = [Frame::ZERO; BLOCK];
+    fn make_block(&mut self, Workspace { resampler, info, look_ahead_budget }: &mut Workspace) {
         let seconds_per_frame = 1.0 / f64::from(self.sample_rate);
+        let is_first = self.mid.written() == 0;
+        let mut interrupted = None;
+        if let Generator::Recorded(recording, cursor) = &mut self.generator
+            && is_first
+        {
+            let peek = |left_at| recording.peek(left_at, seconds_per_frame, resampler);
+            interrupted = self.interrupted_at.take().filter(|_| !self.effects.is_empty()).map(peek);
+            if let Recording::File(file) = recording {
+                file.follow_seek(cursor);
+            }
+        }
+        let mut frames = [Frame::ZERO; BLOCK];
         let is_playing = self.generator.read(&mut frames, seconds_per_frame, resampler, info);
+
         // Neither the effects nor the history may get a step. An echo or a late arrival would play it after the
         // voice's own fade was over.
-        let interrupted_at = self.interrupted_at.take();
-        if let Generator::Clip(clip, cursor) = &self.generator
-            && self.mid.written() == 0
-        {
-            if self.offset_seconds > 0.0 || interrupted_at.is_some() && cursor.repeats() {
-                fade_in(&mut frames);
-            }
-            if let Some(mut old_cursor) = interrupted_at {
-                let mut old_frames = [Frame::ZERO; BLOCK];
-                read_clip(clip, &mut old_cursor, seconds_per_frame, resampler, &mut old_frames);
-                add_fading_out(&old_frames, &mut frames);
-            }
-        }
-        for effect in &mut self.effects {
-            effect.on_start_processing();
-            effect.process(&mut frames, seconds_per_frame, info);
-        }
-        if interrupted_at.is_some() {
+        if is_first && self.starts_abruptly {
             fade_in(&mut frames);
         }
-        self.mid.push(&MonoBlock(frames.map(|frame| tame((frame.left + frame.right) / 2.0))));
-        self.side.push(&MonoBlock(frames.map(|frame| tame((frame.left - frame.right) / 2.0))));
-
-        let is_audible = |frame: &Frame| frame.left.abs() + frame.right.abs() > SILENCE;
-        if is_playing || frames.iter().any(is_audible) {
-            self.silent_blocks = 0;
-            return;
+        if let Some(old_frames) = &interrupted {
+            add_fading_out(old_frames, &mut frames);
         }
-        self.silent_blocks += 1;
-        let silent_seconds = (self.silent_blocks * BLOCK) as f64 * seconds_per_frame;
-        if self.effects.is_empty() || silent_seconds > EFFECT_TAIL_SECONDS {
+        if is_playing || is_first {
+            self.effects.process(&mut frames, info);
+        } else {
+            self.effects.process_tail(&mut frames, look_ahead_budget, info);
+        }
+        if interrupted.is_some() {
+            fade_in(&mut frames);
+        }
+
+        let mid = MonoBlock(frames.map(|frame| tame((frame.left + frame.right) / 2.0)));
+        let side = MonoBlock(frames.map(|frame| tame((frame.left - frame.right) / 2.0)));
+        self.presence.observe([&mid.0, &side.0]);
+        self.mid.push(&mid);
+        self.side.push(&side);
+        if self.effects.has_rung_out() {
             self.end = Some(self.mid.written() as f64);
         }
     }
 }
 
-fn fade_in(frames: &mut [Frame; BLOCK]) {
+fn fade_in(frames: &mut Frames) {
     for (index, frame) in frames.iter_mut().enumerate() {
         *frame *= smoothstep(index as f32 / BLOCK as f32);
     }
 }
 
-fn add_fading_out(old: &[Frame; BLOCK], frames: &mut [Frame; BLOCK]) {
+fn add_fading_out(old: &Frames, frames: &mut Frames) {
     for (index, (frame, old)) in frames.iter_mut().zip(old).enumerate() {
         *frame += *old * (1.0 - smoothstep(index as f32 / BLOCK as f32));
     }
@@ -175,55 +193,4 @@ fn add_fading_out(old: &[Frame; BLOCK], frames: &mut [Frame; BLOCK]) {
 /// Silence in place of what is not a number, would blast, or would turn denormal.
 fn tame(sample: f32) -> f32 {
     if (1e-10..=1000.0).contains(&sample.abs()) { sample } else { 0.0 }
-}
-
-impl Generator {
-    /// False once there is no more to come.
-    fn read(
-        &mut self,
-        out: &mut [Frame; BLOCK],
-        seconds_per_frame: f64,
-        resampler: &mut Resampler,
-        info: &Info,
-    ) -> bool {
-        match self {
-            Self::Kira(sound) if sound.finished() => false,
-            Self::Kira(sound) => {
-                sound.on_start_processing();
-                sound.process(out, seconds_per_frame, info);
-                true
-            }
-            Self::Live(live) => live.read(out),
-            Self::Clip(clip, cursor) => read_clip(clip, cursor, seconds_per_frame, resampler, out),
-        }
-    }
-}
-
-fn read_clip(
-    clip: &Clip,
-    cursor: &mut Cursor,
-    seconds_per_frame: f64,
-    resampler: &mut Resampler,
-    out: &mut [Frame; BLOCK],
-) -> bool {
-    let period = clip.mid.length() as f64;
-    cursor.wrap(clip.mid.loop_span());
-    let step = (clip.mid.coefficients_per_second * seconds_per_frame).min(FASTEST_STEP);
-    let mut read = |track: &Track| {
-        let head = ReadHead {
-            coefficients: track.spline(cursor),
-            position: cursor.position,
-            step: step as f32,
-            air_metres: 0.0,
-        };
-        let mut block = MonoBlock::SILENT;
-        resampler.read(&head, 0.0, &mut block);
-        block
-    };
-    let mid = read(&clip.mid);
-    let side = clip.side.as_ref().map_or(MonoBlock::SILENT, read);
-    *out = std::array::from_fn(|n| Frame::new(mid[n] + side[n], mid[n] - side[n]));
-    let is_playing = cursor.position < period;
-    cursor.position += step * BLOCK as f64;
-    is_playing
 }

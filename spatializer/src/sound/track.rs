@@ -54,6 +54,16 @@ impl Track {
         (self.coefficients_per_second / f64::from(self.sample_rate)) as usize
     }
 
+    /// The frame that is nearest to a time. Whole frames keep the samples exact.
+    pub fn position_at(&self, seconds: f64) -> f64 {
+        (seconds * f64::from(self.sample_rate)).round() * self.coefficients_per_frame() as f64
+    }
+
+    /// Without the padding.
+    pub fn own_coefficients(&self) -> &[f32] {
+        &self.coefficients[self.padding..][..self.length()]
+    }
+
     pub fn frames(&self) -> u64 {
         (self.length() / self.coefficients_per_frame()) as u64
     }

@@ -7,8 +7,10 @@ mod decorrelator;
 mod reverb;
 
 use super::context::BlockContext;
+use super::glide::Glide;
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::lanes::LANES;
+use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::ReadHead;
 use crate::dsp::signal::{History, Spline};
 use crate::maths::{fibonacci_sphere, lead_frames};
@@ -29,6 +31,8 @@ pub(super) struct DiffuseField {
     waves: Box<[MonoBlock; LANES]>,
     histories: [History; LANES],
     batch: ArrivalBatch,
+    /// The master's amplitude.
+    volume: Glide,
     /// Leaves room for a pipeline that reads ahead.
     lag_frames: usize,
 }
@@ -42,6 +46,7 @@ impl DiffuseField {
             waves: Box::new([MonoBlock::SILENT; LANES]),
             histories: std::array::from_fn(|_| History::new(3 * lead + 2 * BLOCK)),
             batch: ArrivalBatch::plane_waves(&fibonacci_sphere(LANES)),
+            volume: Glide::at(1.0),
             lag_frames: lead + 64,
         }
     }
@@ -52,18 +57,23 @@ impl DiffuseField {
             && self.histories.iter().all(History::is_silent)
     }
 
-    /// Empties the sends into the pipelines.
+    /// Empties the sends into the pipelines. The master's `volume` turns down a tail that is already ringing.
     pub fn render(
         &mut self,
         context: &BlockContext,
+        volume: f32,
         pipelines: &mut CrossFade,
         scratch: &mut Scratch,
     ) {
         for (reverb, space) in self.reverbs.iter_mut().zip(context.environment.spaces()) {
             reverb.set_space(space);
         }
-        if self.is_silent() && scratch.sends.iter().all(MonoBlock::is_silent) {
-            return;
+        self.volume.set_target(volume);
+        if self.is_silent() {
+            self.volume = Glide::at(volume);
+            if scratch.sends.iter().all(MonoBlock::is_silent) {
+                return;
+            }
         }
         self.waves.fill(MonoBlock::SILENT);
         for (reverb, send) in self.reverbs.iter_mut().zip(&scratch.sends) {
@@ -72,6 +82,13 @@ impl DiffuseField {
         self.decorrelator.process(&scratch.sends[SPREAD_SEND], &mut self.waves);
         scratch.sends.fill(MonoBlock::SILENT);
 
+        let volume = Ramp::new(self.volume.get(), self.volume.advance(context.quick_retention));
+        if volume != Ramp::constant(1.0) {
+            for wave in self.waves.iter_mut() {
+                let at_full_volume = std::mem::replace(wave, MonoBlock::SILENT);
+                wave.add_ramped(&at_full_volume, volume);
+            }
+        }
         for (history, wave) in self.histories.iter_mut().zip(self.waves.iter()) {
             history.push(wave);
         }

@@ -37,6 +37,8 @@ pub(crate) struct VoiceGroup {
     pub(super) with_indirect: LaneSet,
     /// Those of which nothing was heard just before this block: the fresh ones, and those that start or have sought.
     pub(super) from_silence: LaneSet,
+    /// Each voice's speed and Doppler shift together, in the last block.
+    pub(super) pitches: Lanes,
     /// Each voice's volume with its fades. The start counts only for those that come from silence.
     pub(super) levels: Ramp<Lanes>,
 }
@@ -58,6 +60,7 @@ impl VoiceGroup {
             propagated: LaneSet::NONE,
             with_indirect: LaneSet::NONE,
             from_silence: LaneSet::NONE,
+            pitches: [1.0; LANES],
             levels: Ramp::constant([0.0; LANES]),
         })
     }
@@ -140,8 +143,9 @@ impl VoiceGroup {
     pub(in crate::mixer) fn refresh_volume(&mut self, lane: usize, buses: &Buses) {
         if let Some(voice) = &self.voices[lane] {
             let settings = &voice.settings;
-            self.smoother.volume[lane] =
-                amplitude_of(settings.volume_db) * buses.amplitude(settings.bus);
+            let before_master = amplitude_of(settings.volume_db) * buses.amplitude(settings.bus);
+            self.smoother.send_volume[lane] = before_master;
+            self.smoother.volume[lane] = before_master * buses.master_amplitude();
         }
     }
 }

@@ -37,7 +37,6 @@ impl VoiceGroup {
             self.follow_paths(lane, &mut paths, &mut direct, context, pool);
         }
 
-        let previous_pitches = self.smoother.pitches();
         vectorized!(self.smoother.follow(
             &direct,
             &self.sources,
@@ -48,10 +47,10 @@ impl VoiceGroup {
         self.levels.end = self.smoother.smooth_volumes();
         for lane in propagated {
             for send in &mut self.batch.lanes.end.sends {
-                send[lane] *= self.levels.end[lane];
+                send[lane] *= self.smoother.smooth_send_volumes()[lane];
             }
         }
-        self.set_steps(&previous_pitches, context.clock.rate());
+        self.set_steps(context);
         for lane in self.changing {
             self.run_playback(lane, direct.metres[lane], context, turn, pipelines);
         }
@@ -107,17 +106,18 @@ impl VoiceGroup {
         self.propagated.set(lane, !is_plain);
     }
 
-    fn set_steps(&mut self, previous_pitches: &Lanes, output_rate: f64) {
-        let pitches = self.smoother.pitches();
-        self.batch.previous_pitch_ratio =
-            std::array::from_fn(|lane| (previous_pitches[lane] / pitches[lane]).min(2.0));
-        for lane in self.fresh {
-            self.batch.previous_pitch_ratio[lane] = 1.0;
-        }
+    fn set_steps(&mut self, context: &BlockContext) {
+        let previous_pitches = std::mem::replace(&mut self.pitches, self.smoother.pitches());
         for lane in self.occupied {
             if let Some(voice) = &mut self.voices[lane] {
-                voice.step = voice.playhead.step_at(pitches[lane], output_rate);
+                self.pitches[lane] *= voice.speed.advance(context.slow_retention);
+                voice.step = voice.playhead.step_at(self.pitches[lane], context.clock.rate());
             }
+        }
+        self.batch.previous_pitch_ratio =
+            std::array::from_fn(|lane| (previous_pitches[lane] / self.pitches[lane]).min(2.0));
+        for lane in self.fresh {
+            self.batch.previous_pitch_ratio[lane] = 1.0;
         }
     }
 

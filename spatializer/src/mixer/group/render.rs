@@ -1,7 +1,5 @@
 //! Hands a prepared group's signals to the renderer and the output.
 
-use kira::info::Info;
-
 use super::lanes::VoiceGroup;
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::ramp::Ramp;
@@ -15,14 +13,14 @@ use crate::mixer::voice::Voice;
 use crate::render::batch::ReadHeads;
 use crate::render::cross_fade::CrossFade;
 use crate::render::scratch::Scratch;
+use crate::sound::stream::Workspace;
 
 impl VoiceGroup {
     /// Has each stream make as much as this block may read.
     pub(in crate::mixer) fn fill_streams(
         &mut self,
         ahead_frames: usize,
-        scratch: &mut Scratch,
-        info: &Info,
+        workspace: &mut Workspace,
     ) {
         for lane in self.streams {
             let Some(Voice { playhead, step, .. }) = self.voices[lane].as_deref_mut() else {
@@ -30,7 +28,7 @@ impl VoiceGroup {
             };
             let last_read = playhead.position() + *step * (BLOCK + ahead_frames) as f64;
             if let Signal::Stream(stream) = &mut playhead.signal {
-                stream.fill_to(last_read + resampler::reach(*step), &mut scratch.resampler, info);
+                stream.fill_to(last_read + resampler::reach(*step), workspace);
             }
         }
     }

@@ -18,8 +18,8 @@ use crate::render::design::Designer;
 use crate::render::orientation::Orientation;
 use crate::render::scratch::Scratch;
 use crate::sound::Clip;
-use crate::sound::cursor::Cursor;
-use crate::sound::stream::{Generator, Stream};
+use crate::sound::generator::{Generator, Recording};
+use crate::sound::stream::{Stream, Workspace};
 
 const RATE: usize = 48_000;
 
@@ -59,7 +59,10 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
     for block in 0..blocks {
         let last_read = playhead.position() + 2.0 * (BLOCK + 32) as f64 + reach(2.0);
         if let Signal::Stream(stream) = &mut playhead.signal {
-            stream.fill_to(last_read, &mut scratch.resampler, &MockInfoBuilder::new().build());
+            let info = &MockInfoBuilder::new().build();
+            let resampler = &mut scratch.resampler;
+            stream
+                .fill_to(last_read, &mut Workspace { resampler, info, look_ahead_budget: &mut 0 });
         }
         pool.follow(&mut list, &wanted(block), 2.0, block == 0, &context);
         let direct = DirectSound {
@@ -86,7 +89,7 @@ fn sixteen_arrivals_of_up_to_two_seconds_come_on_time_from_clips_and_streams() {
     let pulse =
         (0..3 * RATE).map(|frame| (-((frame as f32 - 100.0) / 12.0).powi(2)).exp()).collect();
     let clip = Clip::from_channels(RATE as u32, &[pulse]).unwrap();
-    let generator = Generator::Clip(clip.clone(), Cursor::default());
+    let generator = Generator::recorded(Recording::Clip(clip.clone()));
     let stream = Stream::new(generator, Vec::new(), RATE as u32, MAX_DELAY_SECONDS);
     let arrivals: Vec<_> = (1..=MAX_INDIRECT)
         .map(|n| {
