@@ -26,6 +26,7 @@ use crate::{
     },
     suspension,
     valid_settings::{self, ValidSettings},
+    voice::stream::{self, OpenStreams},
 };
 
 /// Plays every [`SoundSource`](crate::SoundSource) round the [`Listener`](crate::Listener).
@@ -80,6 +81,7 @@ impl Plugin for InterauralPlugin {
             .init_resource::<ConfigState>()
             .init_resource::<ClipCache>()
             .init_resource::<SoundOwners>()
+            .init_resource::<OpenStreams>()
             .init_resource::<ListenerHead>()
             .init_resource::<Headset>()
             .init_resource::<HeadsetDevice>()
@@ -132,7 +134,7 @@ fn add_systems(app: &mut App) {
         playback::update::update_sources,
         listener::head::send_head,
     );
-    let flush = (engine::commit, status::update::update_after_frame);
+    let flush = (engine::commit, status::update::update_after_frame, stream::log_warnings);
     let sets = (Prepare, Sync, Flush)
         .chain()
         .after(TransformSystems::Propagate)

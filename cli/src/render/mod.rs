@@ -1,6 +1,5 @@
 //! `interaural render`: a scene file to a WAV file.
 
-mod file_stream;
 mod player;
 mod wav;
 
@@ -48,6 +47,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
         .map_err(|error| if is_as_written { error.within(path.display()) } else { error })?;
     warn_of_inputs(&scene);
     write(&mut player, &scene, &path, &output, quiet)?;
+    // A stream's warnings come as it is read.
+    for warning in player.stream_warnings().iter().filter(|it| !scene.warnings.contains(it)) {
+        eprintln!("warning: {warning}");
+    }
 
     let turned_down = -20.0 * player.limiter_gain.log10();
     if turned_down >= 0.1 {

@@ -1,13 +1,12 @@
 //! Plays a scene through the effect, telling it each block what a game would each frame.
 
-use std::sync::mpsc::{Receiver, Sender, channel};
-
 use interaural::{
     BusId, Error, Offline, Output, Pose, Result, Sound, SoundId, SoundSettings, SpatializerBuilder,
-    Start, maths::lead_frames,
+    Start,
+    files::{SoundFile, StreamReport},
+    maths::lead_frames,
 };
 
-use super::file_stream::FileStream;
 use crate::scene::{
     Scene,
     files::Content,
@@ -37,8 +36,7 @@ pub struct ScenePlayer<'a> {
     frames_to_drop: usize,
     frames_left: u64,
     block: Vec<f32>,
-    stream_error_sender: Sender<Error>,
-    stream_errors: Receiver<Error>,
+    stream_warnings: Vec<Error>,
     /// The limiter's lowest gain so far.
     pub limiter_gain: f32,
 }
@@ -57,6 +55,7 @@ struct PlayingSound<'a> {
     pose: Pose,
     settings: SoundSettings,
     stopping: bool,
+    stream: Option<StreamReport>,
 }
 
 impl<'a> ScenePlayer<'a> {
@@ -84,7 +83,6 @@ impl<'a> ScenePlayer<'a> {
             _ => 0,
         };
         let frames_to_drop = pre_roll + spatializer.latency_frames() - kept;
-        let (stream_error_sender, stream_errors) = channel();
         Ok(Self {
             scene,
             offline,
@@ -97,8 +95,7 @@ impl<'a> ScenePlayer<'a> {
             frames_to_drop,
             frames_left: scene.frames,
             block,
-            stream_error_sender,
-            stream_errors,
+            stream_warnings: Vec::new(),
             limiter_gain: 1.0,
         })
     }
@@ -118,9 +115,7 @@ impl<'a> ScenePlayer<'a> {
         }
         self.commit()?;
         self.offline.render(&mut self.block);
-        if let Ok(error) = self.stream_errors.try_recv() {
-            return Err(error);
-        }
+        self.check_streams()?;
         let spatializer = self.offline.spatializer();
         while spatializer.next_event().is_some() {}
         self.playing.retain(|playing| spatializer.state(playing.id).is_some());
@@ -133,6 +128,25 @@ impl<'a> ScenePlayer<'a> {
         let start = dropped * self.channels();
         let end = start + kept as usize * self.channels();
         Ok(Some(&self.block[start..end]))
+    }
+
+    fn check_streams(&mut self) -> Result<()> {
+        for stream in self.playing.iter().flat_map(|playing| &playing.stream) {
+            while let Some(warning) = stream.next_warning() {
+                if !self.stream_warnings.contains(&warning) {
+                    self.stream_warnings.push(warning);
+                }
+            }
+            if let Some(error) = stream.error() {
+                return Err(error.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// What may be wrong with the files that have been streamed.
+    pub fn stream_warnings(&self) -> &[Error] {
+        &self.stream_warnings
     }
 
     /// Tells the engine the state of the scene at the start of the next block.
@@ -235,21 +249,20 @@ impl<'a> ScenePlayer<'a> {
         let settings = settings_of(sound, now, head, pose).with_bus(bus);
         let start =
             Start::at(self.zero_seconds + sound.start).with_fade_in_seconds(sound.fade_in_seconds);
-        let (mut playable, offset) = match &sound.content {
-            Content::Clip(clip) => (Sound::from(clip), sound.offset_seconds),
-            Content::Bed(bed) => (Sound::from(bed), sound.offset_seconds),
+        let (mut playable, stream) = match &sound.content {
+            Content::Clip(clip) => (Sound::from(clip), None),
+            Content::Bed(bed) => (Sound::from(bed), None),
             Content::Stream(path) => {
-                let errors = self.stream_error_sender.clone();
-                let stream = FileStream::open(path, sound.offset_seconds, settings.looped, errors)?;
-                (Sound::from_kira_sound(Box::new(stream)), 0.0)
+                let (playable, report) = Sound::stream(SoundFile::open(path)?)?;
+                (playable, Some(report))
             }
         };
         for effect in &sound.effects {
             effect.add_to(&mut playable);
         }
-        let start = start.with_offset_seconds(offset);
+        let start = start.with_offset_seconds(sound.offset_seconds);
         let id = self.offline.spatializer().play_with(playable, &settings, pose, start)?;
-        self.playing.push(PlayingSound { sound, id, pose, settings, stopping: false });
+        self.playing.push(PlayingSound { sound, id, pose, settings, stopping: false, stream });
         Ok(())
     }
 }

@@ -32,12 +32,14 @@ pub struct Files {
     sounds: HashMap<SoundKey, Content>,
     /// Every path that was asked for.
     pub paths: Vec<PathBuf>,
+    /// What may be wrong with the sounds that were read.
+    pub warnings: Vec<Error>,
 }
 
 impl Files {
     pub fn beside(scene: &Path) -> Self {
         let folder = scene.parent().unwrap_or(Path::new("")).into();
-        Self { folder, sounds: HashMap::new(), paths: vec![scene.into()] }
+        Self { folder, sounds: HashMap::new(), paths: vec![scene.into()], warnings: Vec::new() }
     }
 
     fn path(&mut self, name: &str) -> PathBuf {
@@ -71,6 +73,11 @@ impl Files {
             return Ok(content.clone());
         }
         let content = open(&key.paths)?;
+        self.warnings.extend_from_slice(match &content {
+            Content::Clip(clip) => clip.warnings(),
+            Content::Bed(bed) => bed.warnings(),
+            Content::Stream(_) => &[],
+        });
         self.sounds.insert(key, content.clone());
         Ok(content)
     }
@@ -81,7 +88,7 @@ impl Files {
             1 | 2 => Ok(Content::Stream(path)),
             count => Err(Error::new(
                 path.display(),
-                format!("has {count} channels, but a source takes 1 or 2"),
+                format!("has {count} channels, but a source takes 1 or 2; play it as a [[bed]]"),
             )),
         }
     }

@@ -93,7 +93,8 @@ impl Scene {
             sounds.push(ScheduledSound::bed(bed, node, &mut context)?);
         }
         sounds.sort_by(|a, b| a.start.total_cmp(&b.start));
-        let warnings = warnings::ineffective_settings(node, &config, &sounds);
+        let mut warnings = warnings::ineffective_settings(node, &config, &sounds);
+        warnings.append(&mut files.warnings);
         Ok(Self {
             sample_rate,
             frames,
@@ -115,7 +116,8 @@ impl Scene {
             let carries_it = sound.bus == Some(index) || bus.is_master();
             carries_it && bus.paused.is_ever_on(now, start)
         };
-        sound.settings_at(start).paused || self.buses.iter().enumerate().any(pauses_it)
+        let settings = sound.settings_at(start);
+        settings.paused || settings.stands_still() || self.buses.iter().enumerate().any(pauses_it)
     }
 
     pub fn duration_seconds(&self) -> f64 {

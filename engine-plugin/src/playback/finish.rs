@@ -46,9 +46,9 @@ pub(super) fn finish_ended_sounds(
         let Ok(mut voice) = voices.get_mut(entity) else { continue };
         let Some(playing) = voice.playing().filter(|playing| playing.id == id) else { continue };
         if let PlayingContent::Stream(stream) = &playing.content
-            && let Some(error) = stream.take_error()
+            && let Some(error) = stream.error()
         {
-            reporter.report_entity(entity, error);
+            reporter.report_entity(entity, error.clone());
             reason = FinishReason::Failed;
         }
         finish(entity, &mut voice, reason, commands);

@@ -12,11 +12,19 @@ use crate::{
     voice::state::{PlayingContent, Voice},
 };
 
+type Followed = (
+    Entity,
+    Option<&'static SoundSource>,
+    Option<&'static SoundBus>,
+    &'static mut SoundProgress,
+    Has<Disabled>,
+);
+
 /// One system does both jobs, so that an observer of `SoundFinished` sees the final `SoundProgress`.
 pub(crate) fn report_progress(
     mut owners: ResMut<SoundOwners>,
     mut voices: Query<&mut Voice, Allow<Disabled>>,
-    mut followed: Query<(Entity, Option<&SoundSource>, Option<&SoundBus>, &mut SoundProgress)>,
+    mut followed: Query<Followed>,
     buses: Res<SoundBuses>,
     mut engine: ResMut<AudioEngine>,
     mut commands: Commands,
@@ -27,7 +35,7 @@ pub(crate) fn report_progress(
     let spatializer = engine.spatializer();
     let audio_seconds = spatializer.audio_seconds();
     let all_paused = buses.is_paused(SoundBuses::MASTER) || spatializer.is_suspended();
-    for (entity, source, bus, mut progress) in &mut followed {
+    for (entity, source, bus, mut progress, is_disabled) in &mut followed {
         let current = match source.zip(voices.get(entity).ok()) {
             None => SoundProgress::default(),
             Some((_, voice)) if voice.is_finished() => SoundProgress {
@@ -37,7 +45,7 @@ pub(crate) fn report_progress(
             },
             Some((source, voice)) => {
                 let bus_is_paused = bus.is_some_and(|bus| buses.is_paused(bus.name()));
-                let is_paused = source.paused || bus_is_paused || all_paused;
+                let is_paused = source.paused || is_disabled || bus_is_paused || all_paused;
                 playing_progress(voice, is_paused, audio_seconds, spatializer).unwrap_or_default()
             }
         };
@@ -54,11 +62,9 @@ fn playing_progress(
 ) -> Option<SoundProgress> {
     let playing = voice.playing()?;
     let state = spatializer.state(playing.id)?;
-    let is_playing = !is_paused && audio_seconds >= playing.begins_at_seconds;
-    let position = match &playing.content {
-        PlayingContent::Stream(stream) => stream.position(),
-        PlayingContent::Clip(_) | PlayingContent::Other => state.position_seconds,
-    };
+    let stands_still = spatializer.settings(playing.id)?.stands_still();
+    let is_playing = !is_paused && !stands_still && audio_seconds >= playing.begins_at_seconds;
+    let position = state.position_seconds;
     let level = match &playing.content {
         PlayingContent::Clip(clip) if is_playing => clip.level_at(position),
         _ => 0.0,

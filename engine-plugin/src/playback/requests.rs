@@ -3,13 +3,13 @@
 use bevy_ecs::prelude::*;
 use interaural::{Error, Result, Spatializer};
 
-use super::{context::PlaybackContext, finish::finish, owners::SoundOwners};
+use super::{context::PlaybackContext, finish::finish};
 use crate::{
     source::{
         progress::FinishReason,
         sound_source::{PlaybackRequests, check_seconds},
     },
-    voice::state::{PlayingContent, Voice, VoiceState, Waiting},
+    voice::state::{Voice, VoiceState},
 };
 
 pub(super) fn apply_requests(
@@ -23,7 +23,7 @@ pub(super) fn apply_requests(
         context.owners.release(voice);
     }
     if let Some(seconds) = requests.seek_seconds
-        && let Err(error) = seek(seconds, voice, &mut context.owners, spatializer)
+        && let Err(error) = seek(seconds, voice, spatializer)
     {
         context.report(entity, Error::new("SoundSource::seek", error.cause()), &mut voice.reported);
     }
@@ -32,28 +32,13 @@ pub(super) fn apply_requests(
     }
 }
 
-fn seek(
-    seconds: f64,
-    voice: &mut Voice,
-    owners: &mut SoundOwners,
-    spatializer: &mut Spatializer,
-) -> Result<()> {
+fn seek(seconds: f64, voice: &mut Voice, spatializer: &mut Spatializer) -> Result<()> {
     check_seconds("seconds", seconds)?;
-    match &voice.state {
-        VoiceState::Finished => return Ok(()),
-        VoiceState::Waiting(_) => {}
-        VoiceState::Playing(playing) => {
-            // A stream is opened afresh. kira would play out all that it has read ahead, and then click.
-            let reopens =
-                matches!(playing.content, PlayingContent::Stream(_)) && !playing.is_stopping;
-            if !reopens {
-                return spatializer.seek(playing.id, seconds);
-            }
-        }
+    match &mut voice.state {
+        VoiceState::Finished => {}
+        VoiceState::Waiting(waiting) => waiting.seek_seconds = Some(seconds),
+        VoiceState::Playing(playing) => spatializer.seek(playing.id, seconds)?,
     }
-    owners.release(voice);
-    voice.state =
-        VoiceState::Waiting(Waiting { seek_seconds: Some(seconds), ..Waiting::default() });
     Ok(())
 }
 

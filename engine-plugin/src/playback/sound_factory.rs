@@ -23,7 +23,7 @@ use crate::{
         content::Content,
         sound_source::{SoundMode, SoundSource},
     },
-    voice::{state::PlayingContent, stream::PlayingStream},
+    voice::{state::PlayingContent, stream::OpenStreams},
     volume::DECLICK_SECONDS,
 };
 
@@ -33,6 +33,7 @@ pub(crate) struct SoundFactory<'w> {
     sounds: Res<'w, Assets<AudioSource>>,
     beds: Res<'w, Assets<BedAsset>>,
     stream_files: StreamFinder<'w>,
+    streams: ResMut<'w, OpenStreams>,
     backend_kind: Res<'w, BackendKind>,
     pub(super) clips: ResMut<'w, ClipCache>,
 }
@@ -61,14 +62,8 @@ impl SoundFactory<'_> {
             Content::Bed(handle) => Availability::of(handle, &self.beds, &self.load_states)
                 .map(|bed| from_other(Sound::from(&bed.0))),
             Content::Stream(path) => self.stream_files.find(path, file_search).and_then(|file| {
-                // Rendering faster than real time would outrun the thread that reads the file.
-                if is_offline {
-                    return file.read_whole().map(from_clip).into();
-                }
-                let opened = PlayingStream::open(file, looped, take_offset(start));
-                opened
-                    .map(|(sound, stream)| (sound, PlayingContent::Stream(Box::new(stream))))
-                    .into()
+                let opened = self.streams.open(file);
+                opened.map(|(sound, stream)| (sound, PlayingContent::Stream(stream))).into()
             }),
             Content::Live(sound) | Content::Made(sound) => match sound.take() {
                 Some(sound) => Availability::Ready(from_other(sound)),

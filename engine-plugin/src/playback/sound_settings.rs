@@ -28,6 +28,8 @@ use crate::{
 /// The spatializer's own limit, checked here so that a source fails before it is heard.
 const MAX_METRES_PER_SECOND: f32 = 1e5;
 
+type CopyField = fn(&mut SoundSettings, &SoundSettings);
+
 /// Expands the table into everything that has to list its components.
 macro_rules! setting_components {
     (
@@ -66,6 +68,10 @@ macro_rules! setting_components {
             })*)*
             Ok(())
         }
+
+        /// Each takes one field from the second settings into the first.
+        const COPY_ROWS: &[CopyField] =
+            &[$($(|to, from| to.$field.clone_from(&from.$field),)*)*];
     };
 }
 
@@ -94,10 +100,11 @@ setting_components! {
         room_send in Amplitude: RoomSend = |level| level.0.as_amplitude();
     }
     group {
-        bus: SoundBus = |bus| spatializer.bus(bus.name()).map_err(|error| error.within("SoundBus"))?;
         priority: SoundPriority = |priority| priority.0;
         translation_cutoff_hertz: TranslationCutoff = |cutoff| cutoff.0;
         paused: Disabled = |_| true;
+        // This row can fail, and so comes last.
+        bus: SoundBus = |bus| spatializer.bus(bus.name()).map_err(|error| error.within("SoundBus"))?;
     }
     // These are not one field each. `placement` and `velocity` read them.
     also_read {
@@ -134,17 +141,54 @@ impl SettingsReader<'_, '_> {
         let components =
             self.components.get(entity).map_err(|cause| Error::new("SoundSource", cause))?;
         let (placement, pose_mode) = placement(&components, source)?;
-        let mut core = SoundSettings::default()
-            .with_volume_db(to_core_db(source.volume))
-            .with_speed(source.speed)
-            .with_paused(source.paused)
-            .with_looped(source.mode == SoundMode::Loop)
-            .with_placement(placement);
+        let mut core = own_settings(source).with_placement(placement);
         write_table(&components, &mut core, meters_per_unit, spatializer)?;
         core.validate()?;
         let velocity = velocity(&components, meters_per_unit)?;
         Ok(SourceSettings { core, pose_mode, velocity, effects: components.effects })
     }
+
+    /// For a source that [`Self::read`] refuses. Each setting that is at fault stays as it is `held`.
+    #[cold]
+    pub(super) fn read_valid(
+        &self,
+        entity: Entity,
+        source: &SoundSource,
+        held: SoundSettings,
+        held_pose_mode: PoseMode,
+        spatializer: &mut Spatializer,
+    ) -> Result<SourceSettings<'_>> {
+        let meters_per_unit = self.valid.meters_per_unit;
+        let components =
+            self.components.get(entity).map_err(|cause| Error::new("SoundSource", cause))?;
+        let (placement, pose_mode) =
+            placement(&components, source).unwrap_or((held.placement, held_pose_mode));
+        let mut wanted = own_settings(source);
+        if write_table(&components, &mut wanted, meters_per_unit, spatializer).is_err() {
+            wanted.bus = held.bus;
+        }
+
+        let own_fields: [CopyField; 2] =
+            [|to, from| to.volume_db = from.volume_db, |to, from| to.speed = from.speed];
+        let mut core = held.with_placement(placement);
+        for copy in own_fields.iter().chain(COPY_ROWS) {
+            let mut changed = core.clone();
+            copy(&mut changed, &wanted);
+            if changed.validate().is_ok() {
+                core = changed;
+            }
+        }
+        let velocity = velocity(&components, meters_per_unit).unwrap_or(None);
+        Ok(SourceSettings { core, pose_mode, velocity, effects: components.effects })
+    }
+}
+
+fn own_settings(source: &SoundSource) -> SoundSettings {
+    SoundSettings::default()
+        .with_volume_db(to_core_db(source.volume))
+        .with_speed(source.speed)
+        .with_paused(source.paused)
+        .with_looped(source.mode == SoundMode::Loop)
 }
 
 pub(crate) fn note_changes(mut voices: Query<&mut Voice, (AnySettingChanged, Allow<Disabled>)>) {

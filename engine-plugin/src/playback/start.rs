@@ -31,6 +31,7 @@ const UNKNOWN_LENGTH_SECONDS: f64 = 10.0;
 pub(super) struct StartConditions {
     pub audio_seconds: f64,
     pub is_suspended: bool,
+    pub is_disabled: bool,
     /// It is disabled, or its occlusion is not yet known.
     pub is_held_back: bool,
     /// The change may have put right what kept it from starting.
@@ -62,7 +63,9 @@ pub(super) fn update_waiting(
 
     // A live sound is handed over at once, so that its writer learns of the suspension.
     if conditions.is_suspended && !matches!(source.content, Content::Live(_)) {
-        if expires_in_suspension(source, waiting, audio_seconds, context) {
+        if conditions.is_disabled {
+            waiting.suspended_since_seconds = None;
+        } else if expires_in_suspension(source, waiting, audio_seconds, context) {
             finish(entity, voice, FinishReason::Ended, &mut context.commands);
         }
         return;
@@ -138,6 +141,8 @@ fn try_start(
         pose_mode: settings.pose_mode,
         begins_at_seconds: start.at_seconds.unwrap_or(0.0),
         is_stopping: false,
+        is_looped: settings.core.looped,
+        has_looped: settings.core.looped,
     }))
 }
 

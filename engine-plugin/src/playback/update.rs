@@ -17,7 +17,7 @@ use crate::{
     valid_settings::ValidSettings,
     voice::{
         fast_path::FastPath,
-        state::{Playing, PlayingContent, Voice, VoiceState},
+        state::{Playing, Voice, VoiceState},
     },
 };
 
@@ -67,8 +67,13 @@ pub(crate) fn update_sources(
         let this = SourceEntity { entity, source: &source, global: &global };
         match &mut voice.state {
             VoiceState::Waiting(_) => {
-                let conditions =
-                    StartConditions { audio_seconds, is_suspended, is_held_back, settings_changed };
+                let conditions = StartConditions {
+                    audio_seconds,
+                    is_suspended,
+                    is_disabled,
+                    is_held_back,
+                    settings_changed,
+                };
                 update_waiting(this, voice, conditions, context, spatializer);
             }
             VoiceState::Playing(playing) => {
@@ -103,19 +108,35 @@ fn restart_if_reloaded(source: &SoundSource, voice: &mut Voice, context: &mut Pl
     }
 }
 
+/// After an error, every setting that is valid still takes effect. So no bad value keeps a sound from pausing.
 fn send_settings(
     SourceEntity { entity, source, .. }: SourceEntity,
     playing: &mut Playing,
     context: &PlaybackContext,
     spatializer: &mut Spatializer,
 ) -> Result<()> {
-    if let PlayingContent::Stream(stream) = &mut playing.content {
-        stream.set_looped(source.mode == SoundMode::Loop);
-    }
-    let settings = context.settings.read(entity, source, spatializer)?;
-    spatializer.set_settings(playing.id, &settings.core)?;
+    let looped = follow_mode(playing, source.mode);
+    let (settings, checked) = match context.settings.read(entity, source, spatializer) {
+        Ok(settings) => (settings, Ok(())),
+        Err(error) => {
+            let Some(held) = spatializer.settings(playing.id).cloned() else { return Err(error) };
+            let pose_mode = playing.pose_mode;
+            let valid =
+                context.settings.read_valid(entity, source, held, pose_mode, spatializer)?;
+            (valid, Err(error))
+        }
+    };
+    spatializer.set_settings(playing.id, &settings.core.with_looped(looped))?;
     playing.pose_mode = settings.pose_mode;
-    spatializer.set_velocity(playing.id, settings.velocity)
+    spatializer.set_velocity(playing.id, settings.velocity)?;
+    checked
+}
+
+/// Says whether the sound repeats. A loop goes on through its fade-out, whatever is to happen after that.
+fn follow_mode(playing: &mut Playing, mode: SoundMode) -> bool {
+    playing.is_looped = mode == SoundMode::Loop || playing.is_stopping && playing.is_looped;
+    playing.has_looped |= playing.is_looped;
+    playing.is_looped || playing.is_stopping && playing.has_looped && mode == SoundMode::Despawn
 }
 
 fn send_pose(

@@ -3,15 +3,12 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use interaural::{
-    Error, Result, Sound,
-    kira::effect::{Effect, EffectBuilder},
-};
+use interaural::{BuiltEffect, Error, Result, Sound, kira::effect::EffectBuilder};
 
 use super::take_once::TakeOnce;
 
 /// kira effects that a sound passes through, in order, before it is placed. They are read when the
-/// sound starts, and beds take none.
+/// sound starts, and beds take none. The sound finishes when their tail has died away.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
@@ -27,7 +24,7 @@ use super::take_once::TakeOnce;
 pub struct SoundEffects(Vec<EffectFactory>);
 
 /// Gives `None` once an effect that serves one start has been used.
-type EffectFactory = Arc<dyn Fn() -> Option<Box<dyn Effect>> + Send + Sync>;
+type EffectFactory = Arc<dyn Fn() -> Option<BuiltEffect> + Send + Sync>;
 
 impl SoundEffects {
     /// No effects yet.
@@ -37,14 +34,23 @@ impl SoundEffects {
 
     /// Adds an effect with fixed settings, built afresh each time that the sound starts.
     #[must_use]
-    pub fn with(mut self, builder: impl EffectBuilder + Clone + Send + Sync + 'static) -> Self {
-        self.0.push(Arc::new(move || Some(builder.clone().build().0)));
+    pub fn with(self, builder: impl EffectBuilder + Clone + Send + Sync + 'static) -> Self {
+        self.with_fn(move || builder.clone())
+    }
+
+    /// [`with`](Self::with) for a builder that cannot be cloned, such as kira's `DelayBuilder`.
+    #[must_use]
+    pub fn with_fn<B: EffectBuilder>(
+        mut self,
+        builder: impl Fn() -> B + Send + Sync + 'static,
+    ) -> Self {
+        self.0.push(Arc::new(move || Some(BuiltEffect::new(builder()).0)));
         self
     }
 
     /// Adds an effect and returns the handle that changes it. Such an effect serves one start of one sound.
     pub fn add<B: EffectBuilder>(&mut self, builder: B) -> B::Handle {
-        let (effect, handle) = builder.build();
+        let (effect, handle) = BuiltEffect::new(builder);
         let effect = TakeOnce::new(effect);
         self.0.push(Arc::new(move || effect.take()));
         handle
@@ -56,7 +62,7 @@ impl SoundEffects {
                 let cause = "an effect from `add` was used by an earlier sound; add a new one";
                 return Err(Error::new("SoundEffects", cause));
             };
-            sound.add_built_effect(effect);
+            sound.push_effect(effect);
         }
         Ok(())
     }

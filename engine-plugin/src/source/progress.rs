@@ -63,7 +63,8 @@ impl SoundProgress {
         self.level
     }
 
-    /// Whether it has started and not finished, and is not paused by itself, its bus or a suspension.
+    /// Whether it has started and not finished, and is not held by a pause, its bus, a speed of 0, `Disabled` or a
+    /// suspension.
     #[doc(alias("AL_PLAYING", "isPlaying"))]
     pub fn is_playing(&self) -> bool {
         self.is_playing

@@ -25,7 +25,8 @@ pub enum SoundMode {
     /// Falls silent. [`SoundSource::restart`] plays it again.
     #[default]
     Once,
-    /// Repeats without a gap. Changing to another mode lets the current pass finish.
+    /// Repeats without a gap, between the file's loop points if it has any. Changing to another mode lets the current
+    /// pass finish, and then whatever follows the loop.
     Loop,
     /// Despawns its entity, after [`SoundFinished`](crate::SoundFinished).
     Despawn,
@@ -61,7 +62,7 @@ pub struct SoundSource {
     #[doc(alias("set_volume", "AL_GAIN", "setVolume"))]
     #[reflect(remote = ReflectDecibels)]
     pub volume: Decibels,
-    /// Speed and pitch together, from 0.01 to 16.
+    /// Speed and pitch together, up to 16. Below 0.01 the sound stands still, as if it were paused.
     #[doc(alias("set_speed", "AL_PITCH", "setPitch", "pitch"))]
     pub speed: f32,
     /// Whether it is held where it is.
@@ -247,6 +248,12 @@ impl SoundSource {
     #[doc(alias = "addFadePoint")]
     pub fn fade_out(&mut self, seconds: f64) {
         self.requests.stop_fade_seconds = Some(seconds);
+    }
+
+    /// [`fade_out`](Self::fade_out), and then despawns its entity. A loop goes on until the fade is over.
+    pub fn fade_out_and_despawn(&mut self, seconds: f64) {
+        self.mode = SoundMode::Despawn;
+        self.fade_out(seconds);
     }
 }
 

@@ -23,8 +23,8 @@ pub(crate) struct Voice {
     pub reported: ReportedErrors,
 }
 
-/// A voice goes from waiting to playing, and from either to finished. A restart, a new sound, a
-/// reloaded loop or a seek in a stream takes it back to waiting.
+/// A voice goes from waiting to playing, and from either to finished. A restart, a new sound or a
+/// reloaded loop takes it back to waiting.
 pub(crate) enum VoiceState {
     Waiting(Waiting),
     Playing(Playing),
@@ -42,7 +42,7 @@ impl Default for VoiceState {
 pub(crate) struct Waiting {
     /// On the audio clock: when it is next tried.
     pub retry_at_seconds: f64,
-    /// Set by a seek that came before the start, or that reopens a stream. It ends any delay.
+    /// Set by a seek that came before the start. It ends any delay.
     pub seek_seconds: Option<f64>,
     /// In real time: when the present suspension first kept it from starting.
     pub suspended_since_seconds: Option<f64>,
@@ -58,12 +58,16 @@ pub(crate) struct Playing {
     pub begins_at_seconds: f64,
     /// It is fading out, to finish.
     pub is_stopping: bool,
+    /// Whether its mode was `Loop` when its fade-out began, or is now if none has.
+    pub is_looped: bool,
+    /// Whether its mode has ever been `Loop`.
+    pub has_looped: bool,
 }
 
 /// What is kept of a playing sound, to read its progress and to control it.
 pub(crate) enum PlayingContent {
     Clip(Clip),
-    Stream(Box<PlayingStream>),
+    Stream(PlayingStream),
     Other,
 }
 

@@ -157,11 +157,15 @@ impl Spatializer {
         Ok(())
     }
 
+    /// The settings that hold for a sound, until its end has been collected.
+    pub fn settings(&self, id: SoundId) -> Option<&SoundSettings> {
+        self.sounds.get(id).map(Record::settings)
+    }
+
     /// Changes only [`SoundSettings::occlusion`].
     #[doc(alias = "set3DOcclusion")]
     pub fn set_occlusion(&mut self, id: SoundId, occlusion: Occlusion) -> Result<()> {
-        let settings =
-            self.sounds.get_mut(id).map(|record| record.settings().clone()).unwrap_or_default();
+        let settings = self.settings(id).cloned().unwrap_or_default();
         self.set_settings(id, &settings.with_occlusion(occlusion))
     }
 

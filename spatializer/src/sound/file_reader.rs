@@ -102,7 +102,6 @@ impl FileReader {
         let mut two_blocks = [Frame::ZERO; 2 * BLOCK];
         let mut present = self.copy(*cursor, &mut two_blocks);
         while self.waits && present < 2 * BLOCK && self.pages.expects_more() {
-            self.pages.decoder_thread.iter().for_each(|thread| thread.unpark());
             std::thread::yield_now();
             self.refresh(cursor);
             present = self.copy(*cursor, &mut two_blocks);
@@ -169,6 +168,9 @@ impl FileReader {
         }
         wanted.extend(0..OPENING_PAGES);
         self.pages.keep(&wanted);
+        if let Some(thread) = self.pages.decoder_thread.as_ref().filter(|_| self.waits) {
+            thread.unpark();
+        }
     }
 
     fn page_at(&self, frame: f64) -> u64 {
