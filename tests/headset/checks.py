@@ -16,9 +16,10 @@ from recording import Recording
 
 BROKEN_SOFA = b"This is not a SOFA file."
 RENDERERS = ["bilateral:3", "fitted:16", "hos:5", "ambisonics:3", "mixed:3/1", "dual-mode", "direct"]
-CONTROLS = {"Hidden reference", "Anchor"}
+LOW_ANCHOR = "Low anchor 3.5 kHz"
+CONTROLS = {"Hidden reference", LOW_ANCHOR, "Mid anchor 7 kHz"}
 BILATERAL_CONDITIONS = CONTROLS | {"Bilateral order 1", "Bilateral order 2"} | {f"MagLS order {n}" for n in (1, 2, 3)}
-HOS_CONDITIONS = CONTROLS | {"HOS O1-45", "HOS O1-90", "HOA O2", "HOA O4"} | {f"HOS O{n}" for n in (2, 3, 4, 5)}
+HOS_CONDITIONS = {"Hidden reference", "Anchor", "HOS O1-45", "HOS O1-90", "HOA O2", "HOA O4"} | {f"HOS O{n}" for n in (2, 3, 4, 5)}
 CHECKS = []
 
 
@@ -224,14 +225,14 @@ def a_blind_page_is_heard_and_saved(player, recording, data):
     player.press("B")
     player.click("Compare", "Start Bilateral")
     path = data / "results/mushra-bilateral.csv"
-    heard = rate_page(player, recording, path, [10, 95, 40, 70, 25, 85, 55])
+    heard = rate_page(player, recording, path, [10, 95, 40, 70, 25, 85, 55, 65])
     rows = read_rows(path)
     assert set(heard) == BILATERAL_CONDITIONS, set(heard)
     for name, sound in heard.items():
         left, right = sound.levels_db()[:2]
         assert right > max(left + 1, -60), f"{name} should come from 30 degrees to the right: {left:.1f} dB, {right:.1f} dB"
-    treble = {name: sound.share_above_db(7000) for name, sound in heard.items()}
-    assert min(treble, key=treble.get) == "Anchor", f"the row called Anchor is not the low-passed sound: {treble}"
+    treble = {name: sound.share_above_db(5000) for name, sound in heard.items()}
+    assert min(treble, key=treble.get) == LOW_ANCHOR, f"the low anchor's row is not the dullest sound: {treble}"
 
     player.click("Next page", "Stop", "Close", "Start Bilateral", "Stop")
     assert read_rows(path) == rows, "a second test changed the first one's file"

@@ -49,6 +49,12 @@ mod tests {
     };
 
     #[test]
+    fn the_name_of_version_1_s_anchor_is_kept_only_where_its_sound_is() {
+        let has_old_name = |preset: &Preset| preset.conditions.iter().any(|it| it.name == "Anchor");
+        assert!(has_old_name(&HOS) && !has_old_name(&BILATERAL));
+    }
+
+    #[test]
     fn scores_are_written_as_in_version_1_beside_an_old_file() {
         for (stem, preset) in [("mushra-hos", &HOS), ("mushra-bilateral", &BILATERAL)] {
             let first = MushraAnswer {

@@ -55,6 +55,30 @@ pub fn low_passed(samples: &[f32], cutoff_hz: f32) -> Vec<f32> {
     twice.split_off(samples.len())
 }
 
+/// The filter of an anchor of ITU-R BS.1534-3, for a loop. It is a Chebyshev filter of the first kind.
+///
+/// The standard allows ±0.1 dB up to 3.5 kHz, and asks for 25 dB less at 4 kHz and 50 dB less at 4.5 kHz. The anchor
+/// at 7 kHz has the same shape an octave higher.
+pub fn anchor_filtered(samples: &[f32], cutoff_hz: f32) -> Vec<f32> {
+    const ORDER: u32 = 12;
+    const RIPPLE_DB: f64 = 0.05;
+    let epsilon = (10f64.powf(RIPPLE_DB / 10.0) - 1.0).sqrt();
+    let spread = epsilon.recip().asinh() / f64::from(ORDER);
+    let radians_per_hertz = PI / f64::from(SAMPLE_RATE);
+    let warped_cutoff = (radians_per_hertz * f64::from(cutoff_hz)).tan();
+
+    let mut twice = samples.repeat(2);
+    for multiple in (1..ORDER).step_by(2) {
+        // The analogue poles lie on an ellipse, in units of the cutoff.
+        let (sine, cosine) = (f64::from(multiple) * PI / f64::from(2 * ORDER)).sin_cos();
+        let decay = spread.sinh() * sine;
+        let radius = decay.hypot(spread.cosh() * cosine);
+        let pole_hz = (radius * warped_cutoff).atan() / radians_per_hertz;
+        Biquad::low_pass(pole_hz as f32, decay / radius).filter(&mut twice);
+    }
+    twice.split_off(samples.len())
+}
+
 /// Ungated loudness in LUFS, after ITU-R BS.1770.
 pub fn loudness(channels: impl IntoIterator<Item = Vec<f32>>) -> f32 {
     let weighted_power = |mut samples: Vec<f32>| {
@@ -79,6 +103,32 @@ mod tests {
     #[test]
     fn a_full_scale_997_hertz_tone_reads_as_the_standard_says() {
         assert!((loudness([tone(997.0)]) + 3.01).abs() < 0.02);
+    }
+
+    #[test]
+    fn both_anchors_meet_the_limits_of_bs_1534() {
+        for cutoff_hz in [3500.0, 7000.0] {
+            let gain_db = |hertz: f64| {
+                // A tenth of a second, which holds whole cycles.
+                let tone = &tone(hertz)[..4800];
+                let energy = |samples: &[f32]| samples.iter().map(|it| it * it).sum::<f32>();
+                10.0 * (energy(&anchor_filtered(tone, cutoff_hz as f32)) / energy(tone)).log10()
+            };
+            let step_hz = cutoff_hz / 70.0;
+            let gains_db = |steps: std::ops::RangeInclusive<u32>, stride| {
+                steps
+                    .step_by(stride)
+                    .map(|step| gain_db(f64::from(step) * step_hz))
+                    .collect::<Vec<_>>()
+            };
+            let ripple_db = gains_db(1..=70, 1).into_iter().map(f32::abs).fold(0.0, f32::max);
+            let near_db = gains_db(80..=89, 3).into_iter().fold(f32::MIN, f32::max);
+            let far_db = gains_db(90..=230, 10).into_iter().fold(f32::MIN, f32::max);
+            println!(
+                "{cutoff_hz} Hz: ripple {ripple_db:.3} dB, then {near_db:.1} dB and {far_db:.1} dB"
+            );
+            assert!(ripple_db <= 0.1 && near_db <= -25.0 && far_db <= -50.0);
+        }
     }
 
     #[test]

@@ -7,7 +7,7 @@ pub enum Signal {
     Source,
     /// That plane wave, recorded at the two ears of a head facing ahead, and then head-tracked.
     BilateralRecording { order: usize },
-    /// Low-passed, from the page's direction.
+    /// Low-passed as ITU-R BS.1534-3 asks, from the page's direction.
     DullAnchor { cutoff_hz: f32 },
     /// Low-passed, and equally from all round.
     DiffuseAnchor { cutoff_hz: f32 },
@@ -51,6 +51,8 @@ const fn on_array(name: &'static str, renderer: &'static str, layout: &'static s
 /// Where the reference stands among a preset's conditions.
 pub const REFERENCE_INDEX: usize = 0;
 
+pub const MID_ANCHOR: Signal = Signal::DullAnchor { cutoff_hz: 7000.0 };
+
 const REFERENCE: Condition = on_headphones("Hidden reference", "direct", Signal::Source);
 
 /// The Dynamic HOS paper's Table I, with its stimuli (equation 20), its filters and its β.
@@ -79,7 +81,7 @@ pub const HOS: Preset = Preset {
     head_turn_limit_deg: Some(25.0),
 };
 
-/// The bilateral paper's second test. It had no anchor; this is the usual one of MUSHRA.
+/// The bilateral paper's second test. It had no anchor; these are the two of MUSHRA.
 pub const BILATERAL: Preset = Preset {
     name: "bilateral",
     title: "Bilateral",
@@ -93,7 +95,9 @@ pub const BILATERAL: Preset = Preset {
         on_headphones("MagLS order 3", "ambisonics:3", Signal::Source),
         on_headphones("Bilateral order 1", "bilateral:1", Signal::BilateralRecording { order: 1 }),
         on_headphones("Bilateral order 2", "bilateral:2", Signal::BilateralRecording { order: 2 }),
-        on_headphones("Anchor", "direct", Signal::DullAnchor { cutoff_hz: 3500.0 }),
+        // Older results have a gentler filter under the name "Anchor", so that name must not be used here.
+        on_headphones("Low anchor 3.5 kHz", "direct", Signal::DullAnchor { cutoff_hz: 3500.0 }),
+        on_headphones("Mid anchor 7 kHz", "direct", MID_ANCHOR),
     ],
     sounds: &["speech", "castanets"],
     azimuths_deg: &[-30.0],

@@ -12,7 +12,7 @@ use bevy_interaural::{
 };
 
 use super::{
-    filters::{SAMPLE_RATE, loudness, low_passed},
+    filters::{SAMPLE_RATE, anchor_filtered, loudness, low_passed},
     presets::{Preset, Signal},
 };
 
@@ -92,7 +92,7 @@ impl StimulusSound {
                 Bed::from_bilateral(SAMPLE_RATE, &channels).map(Self::Recording)
             }
             Signal::DullAnchor { cutoff_hz } => {
-                plane_waves(low_passed(samples, cutoff_hz).into(), vec![azimuth_deg])
+                plane_waves(anchor_filtered(samples, cutoff_hz).into(), vec![azimuth_deg])
             }
             Signal::DiffuseAnchor { cutoff_hz } => {
                 let all_round = (0..9).map(|step| 40.0 * step as f32).collect();

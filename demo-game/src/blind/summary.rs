@@ -36,6 +36,9 @@ pub fn page(mut commands: Commands, mut ui: ResMut<Ui>, finished: Res<FinishedTe
         let figures = format!("{:>3.0}  ({} to {})", row.mean, row.lowest, row.highest);
         ui.bar(250.0 + 47.0 * index as f32, row.name, row.mean / 100.0, &figures);
     }
+    if summary.missed_the_mid_anchor {
+        ui.paragraph(690.0, WARNING, "The mid anchor often got over 90: treat these with care.");
+    }
     if summary.missed_the_reference {
         ui.paragraph(
             736.0,

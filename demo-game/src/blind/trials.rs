@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::presets::{Preset, REFERENCE_INDEX};
+use super::presets::{MID_ANCHOR, Preset, REFERENCE_INDEX};
 
 /// A sound from one direction, under every condition.
 pub struct Trial {
@@ -48,6 +48,8 @@ pub struct Summary {
     pub rows: Vec<ConditionScores>,
     /// The HOS paper left out listeners who gave the hidden reference under 90 on more than 15% of pages.
     pub missed_the_reference: bool,
+    /// BS.1534-3 also leaves out those who gave the mid anchor over 90 as often.
+    pub missed_the_mid_anchor: bool,
 }
 
 impl Summary {
@@ -68,7 +70,15 @@ impl Summary {
         }
         rows.sort_by(|a, b| b.mean.total_cmp(&a.mean));
         let misses = scores(REFERENCE_INDEX).filter(|&score| score < 90.0).count();
-        Some(Self { pages, rows, missed_the_reference: 100 * misses > 15 * pages })
+        let mid_anchor = preset.conditions.iter().position(|it| it.signal == MID_ANCHOR);
+        let anchor_misses = mid_anchor.into_iter().flat_map(scores).filter(|&score| score > 90.0);
+        let is_often = |count: usize| 100 * count > 15 * pages;
+        Some(Self {
+            pages,
+            rows,
+            missed_the_reference: is_often(misses),
+            missed_the_mid_anchor: is_often(anchor_misses.count()),
+        })
     }
 }
 
@@ -103,18 +113,22 @@ mod tests {
         let mut trials = shuffled_trials(&BILATERAL, &mut Rng::with_seed(1));
         assert!(Summary::of(&BILATERAL, &trials).is_none());
 
-        trials[0].scores = [100.0, 20.0, 30.0, 40.0, 50.0, 60.0, 10.0].map(Some).into();
+        trials[0].scores = [100.0, 20.0, 30.0, 40.0, 50.0, 60.0, 10.0, 90.0].map(Some).into();
         trials[1].scores[0] = Some(0.0);
         let summary = Summary::of(&BILATERAL, &trials).unwrap();
         assert_eq!(
             (summary.pages, summary.rows[0].mean, summary.missed_the_reference),
             (1, 100.0, false)
         );
+        assert!(!summary.missed_the_mid_anchor);
 
-        trials[1].scores = [80.0, 20.0, 30.0, 40.0, 50.0, 60.0, 0.0].map(Some).into();
+        trials[1].scores = [80.0, 20.0, 30.0, 40.0, 50.0, 60.0, 0.0, 95.0].map(Some).into();
         let summary = Summary::of(&BILATERAL, &trials).unwrap();
         let last = summary.rows.last().unwrap();
-        assert_eq!((last.name, last.mean, last.lowest, last.highest), ("Anchor", 5.0, 0.0, 10.0));
-        assert!(summary.missed_the_reference);
+        assert_eq!(
+            (last.name, last.mean, last.lowest, last.highest),
+            ("Low anchor 3.5 kHz", 5.0, 0.0, 10.0)
+        );
+        assert!(summary.missed_the_reference && summary.missed_the_mid_anchor);
     }
 }
