@@ -1,11 +1,10 @@
-//! Shares each frame's budget of occlusion rays out among the sources, and casts them.
-
-use std::cmp::Reverse;
+//! Asks for each source's turn at the frame's occlusion rays, and casts those that are granted.
 
 use bevy_ecs::{
     entity::EntityHashSet, entity_disabling::Disabled, prelude::*, query::QueryData,
     system::SystemParam,
 };
+use bevy_math::Vec3;
 use bevy_mesh::Mesh3d;
 use bevy_transform::prelude::*;
 use interaural::{Error, Spatializer};
@@ -14,6 +13,7 @@ use super::{
     components::{LastRayCast, Occluder, OcclusionBudget, RayOcclusion},
     mesh_cache::MeshCache,
     ray_fan::{PlacedOccluder, RayFan},
+    turns::{self, Refresh, Request, Turn},
 };
 use crate::{
     engine::AudioEngine,
@@ -21,16 +21,16 @@ use crate::{
     poses::WorldPoses,
     report::ErrorReporter,
     source::{
-        acoustics::{Occlusion, SoundSize},
-        placement::{HeadLocked, InWorld, NonSpatial, PlaneWave},
+        acoustics::{Attenuation, Occlusion, SoundSize},
+        placement::{HeadLocked, InWorld, NonSpatial, PlaneWave, SoundPriority},
         sound_source::SoundSource,
     },
     valid_settings::ValidSettings,
     voice::state::Voice,
 };
 
-/// A real voice gets this many turns for each of a virtual one.
-const REAL_VOICE_WEIGHT: u64 = 16;
+/// Rays say little once either of their ends has moved this far.
+const STALE_METRES: f32 = 0.5;
 
 const MIN_RADIUS_METRES: f32 = 0.25;
 
@@ -42,6 +42,8 @@ pub(super) struct RaySource {
     transform: &'static GlobalTransform,
     rays: &'static RayOcclusion,
     size: Option<&'static SoundSize>,
+    attenuation: Option<&'static Attenuation>,
+    priority: Option<&'static SoundPriority>,
     occlusion: &'static mut Occlusion,
     last_cast: &'static mut LastRayCast,
     voice: &'static mut Voice,
@@ -87,34 +89,32 @@ pub(super) fn cast_rays(
 ) {
     *frame += 1;
     let spatializer = engine.as_mut().map(|engine| &*engine.spatializer());
-    // Each source takes at least one ray.
-    let max_sources = (budget.rays_per_frame as usize).max(1);
-    let queue = most_urgent(&mut sources, max_sources, *frame, spatializer);
-    if queue.is_empty() {
+    let head_position = head.in_world.translation.into();
+    let now = Moment { frame: *frame, head: head_position, meters_per_unit: valid.meters_per_unit };
+    let requests = sources.iter_mut().filter_map(|source| request(source, now, spatializer));
+    let turns = turns::share_out(requests.collect(), budget.rays_per_frame, *frame);
+    if turns.is_empty() {
         return;
     }
 
     let occluders = occluders.placed(&mut reporter);
     let min_radius = MIN_RADIUS_METRES / valid.meters_per_unit;
     let is_at_or_below = |inner, outer| poses.self_and_ancestors(inner).any(|above| above == outer);
-    let mut rays_cast = 0;
-    for entity in queue {
+    for Turn { entity, rays } in turns {
         let Ok(mut source) = sources.get_mut(entity) else { continue };
-        let RayOcclusion { rays, radius } = source.rays.checked().unwrap_or_else(|error| {
+        let RayOcclusion { radius, .. } = source.rays.checked().unwrap_or_else(|error| {
             reporter.report_entity_once(entity, error, &mut source.voice.reported);
             RayOcclusion::default()
         });
-        if rays_cast > 0 && rays_cast + rays > budget.rays_per_frame {
-            break;
-        }
-        rays_cast += rays;
-        source.last_cast.frame = Some(*frame);
+        let position = source.transform.translation();
+        *source.last_cast =
+            LastRayCast { frame: Some(*frame), head: head_position, source: position };
         source.voice.awaits_occlusion = false;
 
         let source_radius = source.size.map_or(0.0, |size| size.0);
         let fan = RayFan {
-            head: head.in_world.translation.into(),
-            source: source.transform.translation(),
+            head: head_position,
+            source: position,
             radius: radius.unwrap_or(source_radius.max(min_radius)),
             rays,
         };
@@ -127,39 +127,64 @@ pub(super) fn cast_rays(
     }
 }
 
-/// New sources first, and then those that have waited longest. A new one is kept from starting.
-fn most_urgent(
-    sources: &mut Query<RaySource, InWorld>,
-    max_sources: usize,
+#[derive(Clone, Copy)]
+struct Moment {
     frame: u64,
+    head: Vec3,
+    meters_per_unit: f32,
+}
+
+/// What a source asks for, unless it has finished. A new one is kept from starting.
+fn request(
+    mut source: RaySourceItem,
+    now: Moment,
     spatializer: Option<&Spatializer>,
-) -> Vec<Entity> {
-    let mut queue = Vec::new();
-    for mut source in sources {
-        if source.sound.requests.restart {
-            source.last_cast.frame = None;
-        } else if source.voice.is_finished() {
-            continue;
+) -> Option<Request> {
+    if source.voice.is_finished() && !source.sound.requests.restart {
+        return None;
+    }
+    let position = source.transform.translation();
+    let last = &source.last_cast;
+    let moved = last.source.distance(position).max(last.head.distance(now.head));
+    let has_moved = moved * now.meters_per_unit > STALE_METRES;
+    let is_waiting = source.voice.playing().is_none();
+    if source.sound.requests.restart || (is_waiting && has_moved) {
+        source.last_cast.frame = None;
+    }
+    let refresh = source.last_cast.frame.map(|last_frame| Refresh {
+        waited_frames: now.frame - last_frame,
+        is_heard: spatializer.is_some_and(|it| source.voice.is_heard(it)),
+        has_moved,
+    });
+    if refresh.is_none() {
+        source.voice.awaits_occlusion = true;
+    }
+    // Most of a large scene is virtual, and its loudness plays no part.
+    let is_virtual = refresh.is_some_and(|it| !it.is_heard);
+    Some(Request {
+        entity: source.entity,
+        rays: source.rays.checked().unwrap_or_default().rays,
+        priority: source.priority.map_or(0, |priority| priority.0),
+        loudness: if is_virtual { 0.0 } else { rough_loudness(&source, now) },
+        refresh,
+    })
+}
+
+/// From the source's volume and distance alone. It only orders turns.
+fn rough_loudness(source: &RaySourceItem, now: Moment) -> f32 {
+    let distance = source.transform.translation().distance(now.head);
+    let gain = match source.attenuation {
+        None => (distance * now.meters_per_unit).recip(),
+        Some(Attenuation::Inverse { reference }) => reference / distance,
+        Some(Attenuation::Linear { near, far }) => (far - distance) / (far - near),
+        Some(Attenuation::Curve(points)) => {
+            let passed = points.iter().rfind(|[from, _]| *from <= distance);
+            passed.or(points.first()).map_or(1.0, |&[_, amplitude]| amplitude)
         }
-        let urgency = match source.last_cast.frame {
-            None => {
-                source.voice.awaits_occlusion = true;
-                u64::MAX
-            }
-            Some(last_frame) => {
-                let is_real = spatializer.is_some_and(|it| source.voice.is_heard(it));
-                let weight = if is_real { REAL_VOICE_WEIGHT } else { 1 };
-                (frame - last_frame) * weight
-            }
-        };
-        queue.push((Reverse(urgency), source.entity));
-    }
-    if queue.len() > max_sources {
-        queue.select_nth_unstable(max_sources - 1);
-        queue.truncate(max_sources);
-    }
-    queue.sort_unstable();
-    queue.into_iter().map(|(_, entity)| entity).collect()
+        Some(Attenuation::None) => 1.0,
+    };
+    let loudness = gain.clamp(0.0, 1.0) * source.sound.volume.as_amplitude();
+    if loudness.is_finite() && !source.sound.paused { loudness } else { 0.0 }
 }
 
 type OccludedSources<'w, 's> =

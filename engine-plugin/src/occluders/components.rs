@@ -1,6 +1,7 @@
 //! The components that make a mesh block sound and a source cast rays, and the budget of rays.
 
 use bevy_ecs::prelude::*;
+use bevy_math::Vec3;
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::*;
 use interaural::Error;
@@ -101,8 +102,8 @@ impl RayOcclusion {
 
 /// Bounds the work of [`RayOcclusion`]. Sources take turns, and those that are heard get more of them.
 ///
-/// A new source goes ahead of the others, and its sound waits for its rays, so it never starts
-/// unmuffled. One source is always served, however small the budget.
+/// A new source's sound waits for its rays, so it never starts unmuffled. New sources and those that are heard
+/// are each sure of half the budget. One source is always served, however small the budget.
 #[derive(Resource, Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Resource, Default)]
 #[non_exhaustive]
@@ -118,8 +119,11 @@ impl Default for OcclusionBudget {
     }
 }
 
-/// The frame in which a source last had its rays cast, if it has.
+/// When a source last had its rays cast, if it has.
 #[derive(Component, Default)]
 pub(super) struct LastRayCast {
     pub frame: Option<u64>,
+    /// Where the rays began and ended, in world units.
+    pub head: Vec3,
+    pub source: Vec3,
 }

@@ -5,6 +5,7 @@ mod cast;
 pub(crate) mod components;
 mod mesh_cache;
 mod ray_fan;
+mod turns;
 
 use bevy_app::{App, PostUpdate};
 use bevy_ecs::prelude::*;

@@ -168,3 +168,93 @@ fn a_source_that_casts_no_more_rays_is_no_longer_muffled() {
     game.put(locked, HeadLocked);
     assert_eq!([freed, locked].map(|source| occlusion(&mut game, source).amount), [0.0; 2]);
 }
+
+/// 2,000 loops behind the listener, from 20 to 220 m away.
+fn spawn_crowd(game: &mut Game) -> Vec<Entity> {
+    let murmur = game.source(&noise(0.1)).looped().with_volume(-20.0);
+    let place = |index| at(0.0, 0.0, 20.0 + 0.1 * index as f32);
+    let source = |index| (murmur.clone(), place(index), RayOcclusion::default());
+    game.spawn_batch((0..2000).map(source)).collect()
+}
+
+/// Steps until the source is hidden or in the clear, and counts the frames.
+fn frames_until(game: &mut Game, source: Entity, amount: f32) -> usize {
+    (1..200).find(|_| occlusion(game, source).amount == amount).unwrap()
+}
+
+#[test]
+fn a_crowd_of_new_sources_does_not_starve_one_that_is_heard() {
+    let mut game = Game::new();
+    let radio = game.noise((at(0.0, 0.0, -4.0), RayOcclusion::default()));
+    game.record(0.05);
+    spawn_crowd(&mut game);
+    let mut slowest = 0;
+    for _ in 0..6 {
+        let door = wall(&mut game, -2.0, 0.5);
+        slowest = slowest.max(frames_until(&mut game, radio, 1.0));
+        game.despawn(door);
+        slowest = slowest.max(frames_until(&mut game, radio, 0.0));
+    }
+    println!("among 2,000 new sources, a door is heard within {slowest} frames");
+    assert!(slowest <= 4);
+}
+
+#[test]
+fn a_near_shot_goes_ahead_of_a_new_crowd_and_nothing_blips_through_a_wall() {
+    let mut game = Game::new();
+    wall(&mut game, -2.0, 0.0);
+    wall(&mut game, 2.0, 0.0);
+    let shot = (game.source(&noise(0.05)), at(0.0, 0.0, -4.0), RayOcclusion::default());
+    let before = game.spawn(shot.clone()).id();
+    let crowd = spawn_crowd(&mut game);
+    let after = game.spawn(shot).id();
+    let is_hidden = |game: &Game, source| game.get::<Occlusion>(source).unwrap().amount == 1.0;
+
+    let mut served = Vec::new();
+    while served.last() != Some(&crowd.len()) {
+        assert!(game.record(FRAME_SECONDS).is_silent());
+        assert!(is_hidden(&game, before) && is_hidden(&game, after));
+        served.push(crowd.iter().filter(|&&source| is_hidden(&game, source)).count());
+    }
+    println!("2,000 new sources have all had rays after {} frames", served.len());
+    // Each takes at least one of a frame's 256 rays.
+    assert!(served[0] <= 256 && served.windows(2).all(|pair| pair[1] - pair[0] <= 256));
+    assert!(served.len() <= 20);
+}
+
+#[test]
+fn with_rays_for_one_source_a_frame_the_heard_and_the_new_both_get_turns() {
+    let mut game = Game::new();
+    game.resource_mut::<OcclusionBudget>().rays_per_frame = 5;
+    let radio = game.noise((at(0.0, 0.0, -4.0), RayOcclusion::default()));
+    game.record(0.05);
+    wall(&mut game, -2.0, 0.5);
+    let crowd = [(); 100].map(|()| game.noise((at(0.0, 0.0, -90.0), RayOcclusion::default())));
+    assert!(frames_until(&mut game, radio, 1.0) <= 4);
+    game.record(2.0);
+    assert!(crowd.iter().all(|&source| game.get::<Occlusion>(source).unwrap().amount == 1.0));
+}
+
+#[test]
+fn a_source_that_moved_while_it_waited_for_its_sound_does_not_start_with_old_rays() {
+    let mut game = Game::new();
+    game.resource_mut::<OcclusionBudget>().rays_per_frame = 5;
+    wall(&mut game, -2.0, 0.0);
+    for _ in 0..30 {
+        game.noise((at(0.0, 0.0, -4.0), RayOcclusion::default()));
+    }
+    game.record(0.4);
+    let late = game.resource::<Assets<SoundAsset>>().reserve_handle();
+    let source =
+        (SoundSource::new(late.clone()).looped(), at(0.0, 0.0, 4.0), RayOcclusion::default());
+    let alarm = game.spawn((source, SoundProgress::default())).id();
+    game.record(0.02);
+
+    game.put(alarm, at(0.0, 0.0, -4.0));
+    let loaded = game.stereo(&noise(0.05), &noise(0.05));
+    let mut sounds = game.resource_mut::<Assets<SoundAsset>>();
+    let sound = sounds.get(&loaded).unwrap().clone();
+    sounds.insert(&late, sound).unwrap();
+    assert!(game.record(0.3).is_silent());
+    assert!(game.progress(alarm).is_playing());
+}
