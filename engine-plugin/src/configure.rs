@@ -48,6 +48,25 @@ impl ComparableConfig {
         config
     }
 
+    fn of(config: &Config) -> Self {
+        Self {
+            renderer: config.renderer,
+            output: config.output.clone(),
+            hrtf: config.hrtf.clone(),
+            equalize: config.equalize,
+            regularization_bits: config.regularization.map(f32::to_bits),
+        }
+    }
+
+    fn log_warnings_of_new_layout(&self, last: Option<&Self>) {
+        let Some(layout) = self.output.layout() else { return };
+        if last.is_none_or(|last| last.output.layout() != Some(layout)) {
+            for warning in layout.warnings() {
+                bevy_log::warn!("{}: {warning}", layout.name());
+            }
+        }
+    }
+
     fn log_warnings_of_new_hrtf(&self, last: Option<&Self>) {
         let Some(hrtf) = &self.hrtf else { return };
         if last.is_none_or(|last| last.hrtf != self.hrtf) {
@@ -143,6 +162,7 @@ pub(crate) fn open_engine(
     let opened = match core_config.validate().and_then(|()| open(core_config)) {
         Ok(engine) => {
             config.log_warnings_of_new_hrtf(None);
+            config.log_warnings_of_new_layout(None);
             state.last_config = Some(config);
             Ok(engine)
         }
@@ -173,7 +193,10 @@ pub(crate) fn apply_settings(
         && state.last_config.as_ref() != Some(&config)
     {
         config.log_warnings_of_new_hrtf(state.last_config.as_ref());
-        if let Err(error) = engine.configure(config.to_core()) {
+        config.log_warnings_of_new_layout(state.last_config.as_ref());
+        // After a refusal, the settings may have gone back to what never stopped playing.
+        let is_in_use = config == ComparableConfig::of(engine.spatializer().config());
+        if !is_in_use && let Err(error) = engine.configure(config.to_core()) {
             reporter.report(error.within("InterauralSettings"));
         }
         state.last_config = Some(config);

@@ -1,15 +1,19 @@
 //! Rendering into memory in place of a sound device, for tests and recordings.
 
-use std::path::Path;
+use std::{
+    fs::File,
+    io::{self, BufWriter, Write},
+    path::Path,
+};
 
 use bevy_ecs::prelude::*;
 use bevy_time::{Real, Time};
-use interaural::{Error, Result};
+use interaural::{Error, Output, Result, files::float_wav_header};
 
 use crate::engine::AudioEngine;
 
-/// A WAV file's length must fit in 32 bits, with its header.
-const MAX_WAV_SAMPLE_BYTES: usize = u32::MAX as usize - 1024;
+/// The channel mask of front left and front right, which is what ears count as beside loudspeakers.
+const STEREO_MASK: u32 = 0x3;
 
 /// What [`InterauralPlugin::offline`](crate::InterauralPlugin::offline) has rendered. It grows until it is taken.
 ///
@@ -21,11 +25,22 @@ pub struct OfflineOutput {
     channels: usize,
     samples: Vec<f32>,
     frames_rendered: u64,
+    /// The WAV channel mask that is true of all the samples.
+    channel_mask: Option<u32>,
+    /// The mask of the last output that filled every sounding channel. It holds while that output fades out.
+    widest_mask: Option<u32>,
 }
 
 impl OfflineOutput {
     pub(crate) fn new(sample_rate: u32) -> Self {
-        Self { sample_rate, channels: 2, samples: Vec::new(), frames_rendered: 0 }
+        Self {
+            sample_rate,
+            channels: 2,
+            samples: Vec::new(),
+            frames_rendered: 0,
+            channel_mask: None,
+            widest_mask: None,
+        }
     }
 
     /// Frames a second.
@@ -56,48 +71,61 @@ impl OfflineOutput {
         std::mem::take(&mut self.samples)
     }
 
-    /// Saves the samples as 32-bit float WAV, of up to 4 GB.
+    /// Saves the samples as 32-bit float WAV, or past 4 GB as RF64. Surround sound states its channel mask, unless
+    /// a change of output has given a channel two meanings.
     pub fn write_wav(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        if size_of_val(self.samples()) > MAX_WAV_SAMPLE_BYTES {
-            return Err(Error::new(
-                path.display(),
-                "would be larger than the 4 GB that WAV allows",
-            ));
-        }
-        let spec = hound::WavSpec {
-            channels: self.channels as u16,
-            sample_rate: self.sample_rate,
-            bits_per_sample: 32,
-            sample_format: hound::SampleFormat::Float,
-        };
-        let written = hound::WavWriter::create(path, spec).and_then(|mut writer| {
-            self.samples.iter().try_for_each(|&sample| writer.write_sample(sample))?;
-            writer.finalize()
-        });
-        written.map_err(|cause| Error::new(path.display(), format!("cannot be written: {cause}")))
+        self.write_file(path)
+            .map_err(|cause| Error::new(path.display(), format!("cannot be written: {cause}")))
     }
 
-    fn append(&mut self, samples: &[f32], channels: usize) {
+    fn write_file(&self, path: &Path) -> io::Result<()> {
+        let frames = (self.samples.len() / self.channels) as u64;
+        let header =
+            float_wav_header(self.channels as u16, self.channel_mask, self.sample_rate, frames);
+        let mut file = BufWriter::new(File::create(path)?);
+        file.write_all(&header)?;
+        self.samples.iter().try_for_each(|sample| file.write_all(&sample.to_le_bytes()))?;
+        file.flush()
+    }
+
+    fn append(&mut self, samples: &[f32], channels: usize, mask: Option<u32>) {
         if self.samples.is_empty() {
             self.channels = channels;
+            self.channel_mask = mask;
         } else if channels > self.channels {
-            self.samples = pad_channels(&self.samples, self.channels, channels).collect();
+            self.samples = with_channels(&self.samples, self.channels, channels).collect();
             self.channels = channels;
         }
+        self.channel_mask = common_mask(self.channel_mask, mask);
         if channels == self.channels {
             self.samples.extend_from_slice(samples);
         } else {
-            self.samples.extend(pad_channels(samples, channels, self.channels));
+            self.samples.extend(with_channels(samples, channels, self.channels));
         }
     }
 }
 
-/// Pads each frame of `from` channels to `to` with silent ones.
-fn pad_channels(samples: &[f32], from: usize, to: usize) -> impl Iterator<Item = f32> {
+/// Cuts each frame of `from` channels to `to`, or pads it with silent ones.
+fn with_channels(samples: &[f32], from: usize, to: usize) -> impl Iterator<Item = f32> {
     samples
         .chunks_exact(from)
-        .flat_map(move |frame| frame.iter().copied().chain(std::iter::repeat_n(0.0, to - from)))
+        .flat_map(move |frame| frame.iter().copied().chain(std::iter::repeat(0.0)).take(to))
+}
+
+fn channel_mask(output: &Output) -> Option<u32> {
+    match output {
+        Output::Headphones | Output::VirtualLoudspeakers(_) => Some(STEREO_MASK),
+        _ => output.channel_mask(),
+    }
+}
+
+/// The wider of two masks, if it begins with the channels of the narrower.
+fn common_mask(one: Option<u32>, other: Option<u32>) -> Option<u32> {
+    let narrower = one?.min(other?);
+    let wider = one?.max(other?);
+    let up_to_its_last_bit = u32::MAX >> narrower.leading_zeros();
+    (wider & up_to_its_last_bit == narrower).then_some(wider)
 }
 
 /// Plays the part of the sound card for the time since the last frame.
@@ -110,8 +138,22 @@ pub(crate) fn render(
     let Some(mut output) = output else { return };
     let frames_due = (time.elapsed_secs_f64() * f64::from(output.sample_rate)).round() as u64;
     let frames = frames_due.saturating_sub(output.frames_rendered);
-    let mut samples = vec![0.0; frames as usize * offline.channels()];
-    offline.render(&mut samples);
-    output.append(&samples, offline.channels());
     output.frames_rendered += frames;
+    let channels = offline.channels();
+    let sounding_channels = offline.sounding_channels();
+    let mut samples = vec![0.0; frames as usize * sounding_channels];
+    offline.render_channels(&mut samples, sounding_channels);
+
+    let mask = channel_mask(&offline.spatializer().config().output);
+    let is_fading_out = |frame: &[f32]| frame[channels..].iter().any(|&sample| sample != 0.0);
+    if sounding_channels == channels {
+        output.widest_mask = mask;
+        output.append(&samples, channels, mask);
+    } else if samples.chunks_exact(sounding_channels).any(is_fading_out) {
+        let mask = common_mask(output.widest_mask, mask);
+        output.append(&samples, sounding_channels, mask);
+    } else {
+        let samples: Vec<f32> = with_channels(&samples, sounding_channels, channels).collect();
+        output.append(&samples, channels, mask);
+    }
 }

@@ -50,6 +50,14 @@ impl Output {
         }
     }
 
+    /// The channel mask that a WAV file of this output states: that of its real loudspeakers, if they have one.
+    pub fn channel_mask(&self) -> Option<u32> {
+        match self {
+            Self::Loudspeakers(layout) => layout.channel_mask(),
+            _ => None,
+        }
+    }
+
     /// Its loudspeakers, real or virtual.
     pub fn layout(&self) -> Option<&Layout> {
         match self {

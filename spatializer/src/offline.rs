@@ -10,7 +10,7 @@ use kira::backend::{Backend, Renderer as KiraRenderer};
 use crate::config::Config;
 use crate::control::Spatializer;
 use crate::dsp::fade::OutputFade;
-use crate::effect::{FeedReader, SpatializerBuilder};
+use crate::effect::{MainTrack, SpatializerBuilder};
 use crate::error::Result;
 use crate::timing::Timing;
 
@@ -54,7 +54,7 @@ impl Backend for OfflineBackend {
 pub struct Offline {
     manager: AudioManager<OfflineBackend>,
     spatializer: Spatializer,
-    feeds: FeedReader,
+    main_track: MainTrack,
     /// The time at which the rate last changed.
     rate_changed_at_seconds: f64,
     frames_at_this_rate: u64,
@@ -74,7 +74,7 @@ impl Offline {
 
     /// [`Self::new`] with a builder's further settings.
     pub fn from_builder(mut builder: SpatializerBuilder, sample_rate: u32) -> Result<Self> {
-        let feeds = builder.feed_reader();
+        let main_track = builder.main_track();
         let timing = Arc::clone(&builder.timing);
         timing.simulated_now.set(0.0);
         let (settings, mut spatializer) = builder.onto_main_track::<OfflineBackend>(sample_rate);
@@ -84,7 +84,7 @@ impl Offline {
             fade: OutputFade::open(spatializer.sample_rate()),
             manager,
             spatializer,
-            feeds,
+            main_track,
             rate_changed_at_seconds: 0.0,
             frames_at_this_rate: 0,
             timing,
@@ -98,7 +98,7 @@ impl Offline {
         &mut self.spatializer
     }
 
-    /// Plays ordinary kira sounds, which join the music.
+    /// Plays ordinary kira sounds, which join the music. Its main track's volume applies to all that is rendered.
     pub fn manager(&mut self) -> &mut AudioManager<OfflineBackend> {
         &mut self.manager
     }
@@ -106,6 +106,11 @@ impl Offline {
     /// The number of output channels.
     pub fn channels(&self) -> usize {
         self.spatializer.config().output.channels()
+    }
+
+    /// [`Self::channels`], or more while an earlier output with more channels is fading out.
+    pub fn sounding_channels(&self) -> usize {
+        self.channels().max(self.main_track.sounding_channels())
     }
 
     /// How much has been rendered.
@@ -147,8 +152,15 @@ impl Offline {
     /// it does not [commit](Spatializer::commit), and never allocates.
     #[doc(alias = "alcRenderSamplesSOFT")]
     pub fn render(&mut self, interleaved: &mut [f32]) {
-        let channels = self.channels();
-        let frames = interleaved.len() / channels;
+        self.render_channels(interleaved, self.channels());
+    }
+
+    /// [`Self::render`] into frames of any width. Spare channels are silent, and those that do not fit are left out.
+    ///
+    /// To record across a change to fewer channels, give it [`Self::sounding_channels`] or more. The channels that
+    /// go out of use then fade out.
+    pub fn render_channels(&mut self, interleaved: &mut [f32], channels: usize) {
+        let Some(frames) = interleaved.len().checked_div(channels) else { return };
         let is_suspended = self.spatializer.is_suspended();
         let heard_frames =
             if is_suspended { frames.min(self.fade.frames_to_silence()) } else { frames };
@@ -156,13 +168,9 @@ impl Offline {
             interleaved[..frames * channels].split_at_mut(heard_frames * channels);
         let Some(renderer) = &mut self.manager.backend_mut().0 else { return };
         if let Some(latency) = self.device_latency {
-            self.feeds.report_latency(latency);
+            self.main_track.report_latency(latency);
         }
-        renderer.on_start_processing();
-        for chunk in sound.chunks_mut(FeedReader::MAX_FRAMES * channels) {
-            renderer.process(chunk, channels as u16);
-            self.feeds.add_to(chunk, channels);
-        }
+        self.main_track.render(renderer, self.spatializer.sample_rate(), sound, channels);
         if is_suspended || !self.fade.is_open() {
             for frame in sound.chunks_exact_mut(channels) {
                 let gain = self.fade.next(is_suspended);

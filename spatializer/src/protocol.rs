@@ -81,7 +81,7 @@ pub(crate) enum PlaybackCommand {
 }
 
 /// An `f32` that one thread writes and another reads.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct AtomicF32(AtomicU32);
 
 impl AtomicF32 {

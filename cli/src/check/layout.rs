@@ -42,6 +42,9 @@ fn table(layout: &Layout) -> String {
         let row = row_of_channel.get(&channel).map_or("  unused", String::as_str);
         lines.push(format!("{:7}  {}", channel + 1, row.trim_end()));
     }
+    if let Some(mask) = layout.channel_mask() {
+        lines.push(format!("A rendered WAV file states the channel mask {mask:#x}"));
+    }
     let imaginary = layout.imaginary().count();
     if imaginary > 0 {
         lines.push(format!("Imaginary loudspeakers, which only shape the panning: {imaginary}"));

@@ -63,10 +63,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
 }
 
 fn is_a_scene(path: &Path) -> bool {
-    let table = text::read(path).ok().and_then(|text| text.parse::<toml::Table>().ok());
-    table.is_some_and(|table| {
-        ["duration", "source", "bed"].iter().any(|key| table.contains_key(*key))
-    })
+    text::read(path).is_ok_and(|text| text::TextKind::of(&text) == Some(text::TextKind::Scene))
 }
 
 /// By the first bytes, or else by the extension, so that a broken file gets its own reader's message.

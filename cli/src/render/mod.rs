@@ -1,7 +1,6 @@
 //! `interaural render`: a scene file to a WAV file.
 
 mod player;
-mod wav;
 
 use std::{
     path::{Path, PathBuf},
@@ -10,11 +9,11 @@ use std::{
 };
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use interaural::{Error, Output, Renderer, Result, text};
+use interaural::{Error, Output, Renderer, Result, files::float_wav_header, text};
 
 use crate::{
     output_file::{OutputFile, is_same_file},
-    scene::{Scene, overrides::Overrides},
+    scene::{Scene, layout_name::warn_of_layout, overrides::Overrides},
 };
 use player::ScenePlayer;
 
@@ -109,6 +108,9 @@ fn warn_of_inputs(scene: &Scene) {
             eprintln!("warning: {}: {warning}", hrtf.name());
         }
     }
+    if let Some(layout) = scene.config.output.layout() {
+        warn_of_layout(layout);
+    }
     if scene.sounds.is_empty() {
         eprintln!("warning: the scene has no source or bed");
     }
@@ -133,7 +135,8 @@ fn write(
     });
     let channels = player.channels();
     let mut file = OutputFile::create(output)?;
-    file.write(&wav::header(channels as u16, scene.sample_rate, scene.frames))?;
+    let mask = scene.config.output.channel_mask();
+    file.write(&float_wav_header(channels as u16, mask, scene.sample_rate, scene.frames))?;
 
     let began = Instant::now();
     let mut bar = None;

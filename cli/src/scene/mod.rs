@@ -18,7 +18,10 @@ mod warnings;
 
 use std::path::{Path, PathBuf};
 
-use interaural::{Config, Error, Result, Room, text};
+use interaural::{
+    Config, Error, Result, Room,
+    text::{self, TextKind},
+};
 use toml::de::{DeTable, DeValue};
 
 use files::Files;
@@ -53,8 +56,12 @@ impl Scene {
         let tree = DeTable::parse(text).unwrap_or(toml::Spanned::new(0..0, DeTable::new()));
         let value = &toml::Spanned::new(tree.span(), DeValue::Table(tree.into_inner()));
         let node = Node { file, text, value };
-        outline::check(node)?;
-        let table: SceneTable = text::from_toml(text, file)?;
+        let name_other_kind = |error| match TextKind::of(text) {
+            None | Some(TextKind::Scene) => error,
+            Some(kind) => Error::new(file, kind.instead_of(TextKind::Scene)),
+        };
+        outline::check(node).map_err(name_other_kind)?;
+        let table: SceneTable = text::from_toml(text, file).map_err(name_other_kind)?;
         let mut files = Files::beside(path);
         let top_level = TopLevel { table: &table, node, overrides };
 

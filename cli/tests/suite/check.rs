@@ -93,3 +93,63 @@ fn bad_files_are_refused_by_name() {
         assert_says(&check(&studio, arguments).unwrap_err(), &phrases);
     }
 }
+
+#[test]
+fn a_file_in_the_wrong_place_is_refused_as_what_it_is() {
+    let studio = Studio::new();
+    let matrix = r#"{"Name": "flip", "TransformationMatrix": {"Matrix": [[1, 0], [0, -1]]}}"#;
+    let decoder = r#"{"Decoder": {"Matrix": [[1]]}}"#;
+    let scene = "[[room]]\nsize = [4, 3, 5]";
+    for (text, what) in [
+        (matrix, "is an IEM transformation matrix"),
+        (decoder, "is an IEM decoder"),
+        (scene, "is a scene"),
+    ] {
+        fs::write(studio.path("file.txt"), text).unwrap();
+        let message = check(&studio, &["file.txt"]).unwrap_err();
+        println!("{}", message.trim());
+        assert_says(&message, &["file.txt", what]);
+        assert_says(
+            &studio.refusal("duration = 1\nlayout = 'file.txt'", &["-o", "out.wav"]),
+            &["file.txt", what],
+        );
+    }
+    let as_layout = studio.refusal("duration = 1", &["-o", "out.wav", "--layout", "tone.wav"]);
+    assert_says(&as_layout, &["tone.wav: is a WAV sound file"]);
+
+    let sound = fs::read(studio.path("tone.wav")).unwrap();
+    for (bytes, what) in [
+        (matrix.as_bytes(), "is an IEM transformation matrix, not a scene"),
+        (
+            include_bytes!("../data/layouts/own.written.toml"),
+            "is a loudspeaker layout, not a scene",
+        ),
+        (include_bytes!("../data/layouts/iem.json"), "is a loudspeaker layout, not a scene"),
+        (include_bytes!("../data/layouts/triangle.ambdec"), "is a loudspeaker layout, not a scene"),
+        (include_bytes!("../data/compare-version-1.json"), "is a JSON file, not a scene"),
+        (b"\x89HDF\r\n\x1a\n\0\0", "is a SOFA file"),
+        (&sound, "is a WAV sound file"),
+    ] {
+        let run = studio.command(bytes).args(["-o", "out.wav"]).output().unwrap();
+        assert_says(&String::from_utf8(run.stderr).unwrap(), &["scene.toml", what]);
+    }
+}
+
+#[test]
+fn connections_that_cannot_be_used_get_a_warning() {
+    let studio = Studio::new();
+    fs::write(studio.path("den.ambdec"), "add_spkr L 2 30 0 a:in_1\nadd_spkr R 2 -30 0 b:in_1")
+        .unwrap();
+    let mut render = studio.command("duration = 0.01\nlayout = 'den.ambdec'");
+    render.args(["-o", "out.wav"]);
+    let mut check = Command::new(env!("CARGO_BIN_EXE_interaural"));
+    check.arg("check").arg(studio.path("den.ambdec"));
+    for mut command in [render, check] {
+        let run = command.output().unwrap();
+        assert!(run.status.success());
+        assert_says(
+            &String::from_utf8(run.stderr).unwrap(),
+            &["warning: den: the connections are not used"],
+        );
+    }
+}

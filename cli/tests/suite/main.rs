@@ -1,5 +1,6 @@
 //! Tests of the `interaural` program, in one binary so that they link once.
 
+mod channel_masks;
 mod check;
 mod compare;
 #[cfg(target_os = "linux")]

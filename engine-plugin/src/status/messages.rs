@@ -8,7 +8,7 @@ use interaural::{DeviceEvent, Renderer};
 #[derive(Message, Clone, Debug, PartialEq)]
 pub struct DeviceChanged(pub DeviceEvent);
 
-/// A new renderer, HRTF or layout has begun to be heard.
+/// A new renderer, HRTF or layout has begun to be heard. It is also sent once at the start.
 #[derive(Message, Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RendererChanged {

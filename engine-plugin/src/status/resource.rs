@@ -43,7 +43,7 @@ impl InterauralStatus {
         self.renderer
     }
 
-    /// Whether a change of renderer, HRTF or layout is still being loaded or designed.
+    /// Whether a change of renderer, HRTF or layout is still being loaded or designed, or a new kind of bed's decoder.
     pub fn is_switching(&self) -> bool {
         self.is_switching || !self.has_engine
     }

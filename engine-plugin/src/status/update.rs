@@ -108,10 +108,15 @@ pub(crate) fn update_after_frame(
     place_loudspeakers(spatializer, &head, valid.meters_per_unit, &mut status);
 
     let now = time.elapsed_secs_f64();
-    if let Some(layout) = &status.layout
-        && let Renderer::Hos { order } = status.renderer
-        && layout.is_near_instability(order, head.in_layout.rotation)
-    {
+    let is_near_now = match (&status.layout, status.renderer) {
+        // The layout is already the next one, and the renderer is still the last.
+        _ if spatializer.is_configuring() => status.near_instability,
+        (Some(layout), Renderer::Hos { order }) => {
+            layout.is_near_instability(order, head.in_layout.rotation)
+        }
+        _ => false,
+    };
+    if is_near_now {
         *near_until_seconds = now + INSTABILITY_HOLD_SECONDS;
     }
     let near = now < *near_until_seconds;

@@ -13,6 +13,7 @@ mod loudspeakers;
 mod mixing;
 #[cfg(feature = "occluders")]
 mod occluders;
+mod output_changes;
 mod packed_assets;
 mod real_time;
 mod robustness;

@@ -17,6 +17,8 @@ pub(crate) enum Outcome {
     /// The pipeline is absent when the effect has taken it directly.
     Designed {
         renderer: Renderer,
+        /// False if it is the last configuration again, with a bed's decoder or at another rate.
+        is_new: bool,
         latency_frames: usize,
         pipeline: Option<Box<RenderPipeline>>,
     },
@@ -36,6 +38,8 @@ struct Requests {
     beds_tried: usize,
     /// Whether something has changed since the last design began.
     is_pending: bool,
+    /// Whether the game has asked for a configuration since then.
+    is_requested: bool,
     is_worker_running: bool,
     outcomes: VecDeque<Outcome>,
 }
@@ -63,6 +67,7 @@ impl DesignWorker {
             beds_tried: 0,
             beds: Vec::new(),
             is_pending: false,
+            is_requested: false,
             is_worker_running: false,
             outcomes: VecDeque::new(),
         };
@@ -94,6 +99,7 @@ impl DesignWorker {
     pub fn request(&self, config: Config) {
         let mut requests = lock(&self.requests);
         requests.wanted = config;
+        requests.is_requested = true;
         requests.is_pending = true;
     }
 
@@ -166,6 +172,7 @@ impl DesignWorker {
     fn design(&self, designer: &mut Designer, take: bool) -> Option<Box<RenderPipeline>> {
         let mut requests = lock(&self.requests);
         requests.is_pending = false;
+        let is_new = std::mem::take(&mut requests.is_requested) || requests.last_good.is_none();
         let config = requests.wanted.clone();
         let beds = requests.beds.clone();
         drop(requests);
@@ -188,6 +195,7 @@ impl DesignWorker {
                 requests.beds_tried = beds.len();
                 requests.outcomes.push_back(Outcome::Designed {
                     renderer,
+                    is_new,
                     latency_frames,
                     pipeline,
                 });

@@ -16,7 +16,7 @@ pub enum Event {
     Finished(SoundId),
     /// A sound that was stopped has faded out.
     Stopped(SoundId),
-    /// Filters are ready, and this renderer is being faded in.
+    /// The filters of the first configuration, or of a later one, are ready. This renderer is being faded in.
     Configured(Renderer),
     /// Filters could not be designed. The last good configuration plays on.
     ConfigFailed(Error),

@@ -207,11 +207,13 @@ impl Spatializer {
         while self.queues.spent_pipelines.pop().is_ok() {}
         while let Some(outcome) = self.design_worker.next_outcome() {
             match outcome {
-                Outcome::Designed { renderer, latency_frames, pipeline } => {
+                Outcome::Designed { renderer, is_new, latency_frames, pipeline } => {
                     self.renderer = renderer;
                     self.latency_frames = latency_frames;
                     self.unsent_pipeline = pipeline;
-                    self.events.push(Event::Configured(renderer));
+                    if is_new {
+                        self.events.push(Event::Configured(renderer));
+                    }
                 }
                 Outcome::Failed { error, still_heard } => {
                     if let Some(config) = still_heard {

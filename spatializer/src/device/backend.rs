@@ -16,7 +16,7 @@ use super::format;
 use super::output_renderer::OutputRenderer;
 use super::settings::DeviceSettings;
 use super::shared_state::SharedDeviceState;
-use crate::effect::FeedReader;
+use crate::effect::MainTrack;
 use crate::layout::Layout;
 
 /// How long the game waits for a device at the start, and for it to close at the end. A sound
@@ -32,7 +32,7 @@ pub struct DeviceBackend {
 
 /// What the backend keeps until kira hands over its renderer.
 struct PendingStart {
-    reader: FeedReader,
+    main_track: MainTrack,
     /// The rate that kira was told.
     sample_rate: u32,
 }
@@ -41,7 +41,7 @@ struct PendingStart {
 pub struct BackendSettings {
     pub(super) device: DeviceSettings,
     pub(super) layout: Layout,
-    pub(super) reader: FeedReader,
+    pub(super) main_track: MainTrack,
 }
 
 impl Backend for DeviceBackend {
@@ -60,16 +60,17 @@ impl Backend for DeviceBackend {
         let state = shared.wait(START_TIMEOUT, |state| state.has_tried);
         let sample_rate = state.status.as_ref().map_or(asked_rate, |status| status.sample_rate);
         drop(state);
-        let pending = Mutex::new(Some(PendingStart { reader: settings.reader, sample_rate }));
+        let pending =
+            Mutex::new(Some(PendingStart { main_track: settings.main_track, sample_rate }));
         Ok((Self { shared, pending }, sample_rate))
     }
 
     fn start(&mut self, renderer: Renderer) -> Result<(), Infallible> {
-        if let Ok(Some(PendingStart { reader, sample_rate })) =
+        if let Ok(Some(PendingStart { main_track, sample_rate })) =
             self.pending.get_mut().map(Option::take)
         {
             let mut slot = self.shared.renderer();
-            let output = slot.insert(OutputRenderer::new(renderer, reader, sample_rate));
+            let output = slot.insert(OutputRenderer::new(renderer, main_track, sample_rate));
             // A slow device may have opened since kira was told the rate.
             if let Some(rate) = self.shared.lock().device_rate {
                 output.set_sample_rate(rate);

@@ -34,6 +34,8 @@ pub struct Engine {
     shared: Arc<SharedDeviceState>,
     /// The output that the device was last opened for.
     output: Output,
+    /// Whether an output with fewer channels is being designed.
+    waits_to_narrow: bool,
 }
 
 impl Engine {
@@ -41,25 +43,30 @@ impl Engine {
     #[doc(alias("alcOpenDevice", "alcCreateContext", "iplContextCreate", "System_Create"))]
     pub fn new(mut builder: SpatializerBuilder, device: DeviceSettings) -> Self {
         let output = builder.config.output.clone();
-        let reader = builder.feed_reader();
-        let backend = BackendSettings { device, layout: device_layout(&output), reader };
+        let main_track = builder.main_track();
+        let backend = BackendSettings { device, layout: device_layout(&output), main_track };
         let (settings, spatializer) = builder.onto_main_track::<DeviceBackend>(backend);
         let Ok(mut manager) = AudioManager::new(settings);
         let shared = manager.backend_mut().shared.clone();
-        Self { manager, spatializer, shared, output }
+        Self { manager, spatializer, shared, output, waits_to_narrow: false }
     }
 
     /// Plays and moves spatial sounds.
     pub fn spatializer(&mut self) -> &mut Spatializer {
+        if self.waits_to_narrow {
+            self.follow_output();
+        }
         &mut self.spatializer
     }
 
     /// Plays ordinary kira sounds, which go to the ears or the front pair of loudspeakers.
+    /// Its main track's volume applies to all sound, on every channel.
     pub fn manager(&mut self) -> &mut AudioManager<DeviceBackend> {
         &mut self.manager
     }
 
     /// [`Spatializer::configure`], and reopens the device if the output needs other channels.
+    /// Channels that go out of use play on until the new filters are ready.
     #[doc(alias = "alcResetDeviceSOFT")]
     pub fn configure(&mut self, config: Config) -> Result<()> {
         self.spatializer.configure(config)?;
@@ -116,8 +123,12 @@ impl Engine {
 
     /// Asks for other channels if the output has changed, as it also can through [`Self::spatializer`].
     fn follow_output(&mut self) {
-        if self.spatializer.config().output != self.output {
-            self.output = self.spatializer.config().output.clone();
+        let wanted = &self.spatializer.config().output;
+        // Until its successor is ready, the old renderer needs all its channels.
+        let is_narrower = wanted.channels() < self.output.channels();
+        self.waits_to_narrow = is_narrower && self.spatializer.is_configuring();
+        if *wanted != self.output && !self.waits_to_narrow {
+            self.output = wanted.clone();
             self.shared.change(|state| state.request.layout = device_layout(&self.output));
         }
     }
@@ -141,4 +152,31 @@ fn recording_layout(channels: usize) -> Result<Layout> {
         ring = ring.loudspeaker(Loudspeaker::new(channel, azimuth_deg, 0.0));
     }
     ring.build()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::renderer_name::Renderer;
+
+    fn on(layout: &str) -> Config {
+        let layout = Layout::built_in(layout).unwrap();
+        Config::new(Renderer::Vbap).with_output(Output::Loudspeakers(layout))
+    }
+
+    #[test]
+    fn the_device_gains_channels_at_once_and_keeps_them_until_the_next_renderer_is_ready() {
+        let no_device = DeviceSettings::default().with_enabled(false);
+        let mut engine = Engine::new(SpatializerBuilder::new(on("quad")), no_device);
+        for (layout, meanwhile, afterwards) in [("7.1", 8, 8), ("stereo", 8, 2)] {
+            engine.configure(on(layout)).unwrap();
+            assert_eq!(engine.shared.lock().request.layout.channels(), meanwhile);
+            while engine.spatializer().is_configuring() {
+                engine.spatializer().commit(0.0);
+                std::thread::yield_now();
+            }
+            engine.next_event();
+            assert_eq!(engine.shared.lock().request.layout.channels(), afterwards);
+        }
+    }
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use kira::backend::Renderer;
 
 use super::frames::{duration_of, frames_in};
-use crate::effect::FeedReader;
+use crate::effect::MainTrack;
 use crate::layout::Layout;
 
 const CHUNK_FRAMES: usize = 512;
@@ -16,24 +16,21 @@ const LONGEST_SKIP: Duration = Duration::from_secs(10);
 /// kira's renderer and the effect's channels, as one thing that either a device or the clock runs.
 pub(super) struct OutputRenderer {
     renderer: Renderer,
-    reader: FeedReader,
+    main_track: MainTrack,
     sample_rate: u32,
     /// The moment up to which sound has been rendered.
     rendered_until: Instant,
-    /// What kira itself puts out, which is not used.
-    stereo: Vec<f32>,
     /// The output's channels, interleaved.
     feeds: Vec<f32>,
 }
 
 impl OutputRenderer {
-    pub fn new(renderer: Renderer, reader: FeedReader, sample_rate: u32) -> Self {
+    pub fn new(renderer: Renderer, main_track: MainTrack, sample_rate: u32) -> Self {
         Self {
             renderer,
-            reader,
+            main_track,
             sample_rate,
             rendered_until: Instant::now(),
-            stereo: vec![0.0; 2 * CHUNK_FRAMES],
             feeds: vec![0.0; Layout::MAX_CHANNELS * CHUNK_FRAMES],
         }
     }
@@ -54,7 +51,7 @@ impl OutputRenderer {
         latency: Duration,
         mut take: impl FnMut(&[f32]),
     ) {
-        self.reader.report_latency(latency);
+        self.main_track.report_latency(latency);
         for first in (0..frames).step_by(CHUNK_FRAMES) {
             let chunk = self.render(CHUNK_FRAMES.min(frames - first), channels);
             chunk.chunks_exact(channels).for_each(&mut take);
@@ -73,20 +70,16 @@ impl OutputRenderer {
         self.rendered_until += behind.saturating_sub(LONGEST_SKIP);
         let frames = frames_in(behind, self.sample_rate).min(CHUNK_FRAMES);
         if frames > 0 {
-            self.reader.report_latency(Duration::ZERO);
+            self.main_track.report_latency(Duration::ZERO);
             self.render(frames, 2);
             self.rendered_until += duration_of(frames, self.sample_rate);
         }
         frames == CHUNK_FRAMES
     }
 
-    /// The effect is last on the main track, so all of kira's sound arrives through its reader.
     fn render(&mut self, frames: usize, channels: usize) -> &[f32] {
-        self.renderer.on_start_processing();
-        self.renderer.process(&mut self.stereo[..2 * frames], 2);
         let feeds = &mut self.feeds[..channels * frames];
-        feeds.fill(0.0);
-        self.reader.add_to(feeds, channels);
+        self.main_track.render(&mut self.renderer, self.sample_rate, feeds, channels);
         feeds
     }
 }

@@ -25,5 +25,6 @@ pub(crate) mod ramp;
 pub(crate) mod resampler;
 pub(crate) mod signal;
 pub(crate) mod simd;
+pub(crate) mod smoothed_gain;
 pub(crate) mod smoothing;
 mod windowed_sinc;

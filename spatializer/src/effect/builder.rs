@@ -9,6 +9,7 @@ use kira::{AudioManagerSettings, Capacities};
 
 use super::feed_reader::{FeedReader, FeedWriter};
 use super::kira_effect::SpatialEffect;
+use super::main_track::MainTrack;
 use crate::config::Config;
 use crate::control::Spatializer;
 use crate::control::design_worker::DesignWorker;
@@ -17,9 +18,12 @@ use crate::dsp::{oversample, simd};
 use crate::mixer::Mixer;
 use crate::mixer::queues::queues;
 use crate::propagation::budget::MAX_SOURCES;
+use crate::protocol::AtomicF32;
 use crate::timing::Timing;
 
 /// A kira effect that plays and places sounds. It goes on any track, and its handle is a [`Spatializer`].
+///
+/// The track's volume, and its later effects, apply after the spatializer's limiter.
 ///
 /// The first filters are designed when the track is added. If that fails, the effect stays silent and the handle
 /// gives [`Event::ConfigFailed`](crate::Event::ConfigFailed).
@@ -30,6 +34,8 @@ pub struct SpatializerBuilder {
     capacity: usize,
     voice_budget: Option<usize>,
     feeds: Option<FeedWriter>,
+    /// Only under a [`MainTrack`].
+    boost: Option<Arc<AtomicF32>>,
     pub(crate) timing: Arc<Timing>,
 }
 
@@ -46,7 +52,7 @@ impl SpatializerBuilder {
     /// With room for 16,384 sounds, all of which may be heard.
     pub fn new(config: Config) -> Self {
         let timing = Arc::new(Timing::new());
-        Self { config, capacity: 16_384, voice_budget: None, feeds: None, timing }
+        Self { config, capacity: 16_384, voice_budget: None, feeds: None, boost: None, timing }
     }
 
     /// The most sounds that can play at once, real and virtual together, up to [`Self::MAX_CAPACITY`].
@@ -69,6 +75,12 @@ impl SpatializerBuilder {
         let (feeds, reader) = FeedReader::new(Arc::clone(&self.timing));
         self.feeds = Some(feeds);
         reader
+    }
+
+    /// What renders the manager that [`Self::onto_main_track`] sets up.
+    pub(crate) fn main_track(&mut self) -> MainTrack {
+        let boost = Arc::clone(self.boost.insert(Arc::default()));
+        MainTrack::new(self.feed_reader(), boost)
     }
 
     /// The settings of a kira manager that has the effect on its main track, and the effect's handle.
@@ -99,7 +111,7 @@ impl EffectBuilder for SpatializerBuilder {
         let (game_queues, mixer_queues) = queues(self.capacity);
         let design_worker = Arc::new(DesignWorker::new(self.config.clone(), self.feeds.is_some()));
         let mixer = Mixer::new(mixer_queues, Arc::clone(&self.timing));
-        let effect = SpatialEffect::new(mixer, Arc::clone(&design_worker), self.feeds);
+        let effect = SpatialEffect::new(mixer, Arc::clone(&design_worker), self.feeds, self.boost);
         let mut spatializer =
             Spatializer::new(game_queues, self.timing, design_worker, self.config);
         spatializer.set_voice_budget(self.voice_budget);

@@ -34,11 +34,14 @@ impl FeedWriter {
 /// Carries the effect's channels past kira's stereo to a backend. [`Engine`](crate::Engine) and
 /// [`Offline`](crate::Offline) use it; only a backend of your own needs to.
 ///
-/// With a reader, all of the effect's output goes to it, and kira's frames leave the effect silent.
+/// With a reader, all of the effect's output goes to it, and kira's frames leave the effect silent. So in a backend of
+/// your own, no kira track's volume applies to it. Use the [master bus](crate::BusId::MASTER) there.
 #[derive(Debug)]
 pub struct FeedReader {
     feeds: Consumer<f32>,
     timing: Arc<Timing>,
+    /// In the last slice.
+    pub(super) sent_channels: usize,
 }
 
 impl FeedReader {
@@ -47,7 +50,7 @@ impl FeedReader {
 
     pub(super) fn new(timing: Arc<Timing>) -> (FeedWriter, Self) {
         let (producer, feeds) = RingBuffer::new((MAX_CHANNELS + HEADER_LENGTH) * Self::MAX_FRAMES);
-        (FeedWriter(producer), Self { feeds, timing })
+        (FeedWriter(producer), Self { feeds, timing, sent_channels: 0 })
     }
 
     /// Says how long it is from now until the next frame leaves the device, so that the head is predicted to that
@@ -64,7 +67,8 @@ impl FeedReader {
             let samples = &mut block[..(frames as usize).min(BLOCK)];
             let length = interleaved.len().min(samples.len() * channels);
             let (now, later) = interleaved.split_at_mut(length);
-            for channel in 0..sent_channels as usize {
+            self.sent_channels = sent_channels as usize;
+            for channel in 0..self.sent_channels {
                 if self.feeds.pop_entire_slice(samples).is_ok() && channel < channels {
                     for (frame, sample) in now.chunks_exact_mut(channels).zip(&*samples) {
                         frame[channel] += sample;

@@ -7,9 +7,11 @@ use std::time::Instant;
 use kira::{Frame, effect::Effect, info::Info};
 
 use super::feed_reader::FeedWriter;
+use super::main_track::PROBE;
 use crate::control::design_worker::DesignWorker;
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::mixer::Mixer;
+use crate::protocol::AtomicF32;
 use crate::render::design::nearest_output_rate;
 
 /// The load is averaged over about this long.
@@ -20,6 +22,8 @@ pub(super) struct SpatialEffect {
     design_worker: Arc<DesignWorker>,
     /// With none, the output goes along kira's track.
     feeds: Option<FeedWriter>,
+    /// The main track's volume above 0 dB, where a backend measures that with the [`PROBE`].
+    boost: Option<Arc<AtomicF32>>,
     /// The sound of kira's own track, gathered while the last block plays out.
     kira_stereo: [MonoBlock; 2],
     /// How much of the last block has been played.
@@ -27,11 +31,17 @@ pub(super) struct SpatialEffect {
 }
 
 impl SpatialEffect {
-    pub fn new(mixer: Mixer, design_worker: Arc<DesignWorker>, feeds: Option<FeedWriter>) -> Self {
+    pub fn new(
+        mixer: Mixer,
+        design_worker: Arc<DesignWorker>,
+        feeds: Option<FeedWriter>,
+        boost: Option<Arc<AtomicF32>>,
+    ) -> Self {
         Self {
             mixer,
             design_worker,
             feeds,
+            boost,
             kira_stereo: [MonoBlock::SILENT; 2],
             played_frames: BLOCK,
         }
@@ -39,6 +49,9 @@ impl SpatialEffect {
 
     fn render(&mut self, info: &Info) {
         let started = Instant::now();
+        if let Some(boost) = &self.boost {
+            self.mixer.set_boost(boost.get());
+        }
         self.mixer.render(&self.kira_stereo, info);
         self.played_frames = 0;
 
@@ -64,7 +77,7 @@ impl SpatialEffect {
 
         let output = self.mixer.output();
         if let Some(feeds) = &mut self.feeds {
-            frames.fill(Frame::ZERO);
+            frames.fill(if self.boost.is_some() { Frame::from_mono(PROBE) } else { Frame::ZERO });
             return feeds.write(output, span);
         }
         let [left, right] = [0, 1].map(|channel| &output[channel][span.clone()]);

@@ -25,6 +25,7 @@ mod streaming;
 mod to_ambix;
 mod uncompressed;
 mod wav;
+mod wav_header;
 
 pub use bed_format::BedFormat;
 pub use disk::read;
@@ -32,3 +33,4 @@ pub use limits::{MAX_CHANNELS, MAX_SAMPLES};
 pub(crate) use panic_guard::guarded;
 pub use sound_file::SoundFile;
 pub use streaming::StreamReport;
+pub use wav_header::float_wav_header;

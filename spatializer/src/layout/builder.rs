@@ -13,6 +13,17 @@ pub struct LayoutBuilder {
     pub(super) imaginary: Vec<[f32; 2]>,
     pub(super) subwoofer: Option<Subwoofer>,
     pub(super) surround: bool,
+    pub(super) warnings: Warnings,
+}
+
+/// What a file's reader could not use. It is about the file, so it makes no two layouts differ.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Warnings(pub Vec<String>);
+
+impl PartialEq for Warnings {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl LayoutBuilder {
@@ -23,6 +34,7 @@ impl LayoutBuilder {
             imaginary: Vec::new(),
             subwoofer: None,
             surround: false,
+            warnings: Warnings::default(),
         }
     }
 

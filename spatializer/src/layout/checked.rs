@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::builder::LayoutBuilder;
 use super::built_in;
+use super::channel_mask;
 use super::detect;
 use super::front_pair;
 use super::loudspeaker::{Loudspeaker, Subwoofer};
@@ -98,6 +99,11 @@ impl Layout {
         &self.0.name
     }
 
+    /// What its file says that could not be used, and what was done instead. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings.0
+    }
+
     /// The loudspeakers, without the subwoofer.
     #[doc(alias("speakers", "getSpeakerPosition"))]
     pub fn loudspeakers(&self) -> &[Loudspeaker] {
@@ -124,6 +130,20 @@ impl Layout {
     #[doc(alias = "getSpeakerModeChannels")]
     pub fn channels(&self) -> usize {
         self.0.channels()
+    }
+
+    /// The WAV channel mask that names these loudspeakers. There is none unless they stand roughly where a
+    /// surround system's do, and their channels are in WAV order.
+    ///
+    /// ```
+    /// # use interaural::Layout;
+    /// assert_eq!(Layout::built_in("quad")?.channel_mask(), Some(0x33));
+    /// assert_eq!(Layout::built_in("hos-4")?.channel_mask(), None);
+    /// # Ok::<(), interaural::Error>(())
+    /// ```
+    #[doc(alias = "dwChannelMask")]
+    pub fn channel_mask(&self) -> Option<u32> {
+        channel_mask::find(&self.0)
     }
 
     /// Metres from the listening position to the farthest loudspeaker.

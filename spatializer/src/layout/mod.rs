@@ -7,12 +7,14 @@
 mod ambdec;
 mod builder;
 mod built_in;
+mod channel_mask;
 mod checked;
 mod detect;
 mod front_pair;
 mod iem;
 mod loudspeaker;
 mod native;
+mod ports;
 mod validate;
 
 pub use builder::LayoutBuilder;

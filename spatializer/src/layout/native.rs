@@ -96,7 +96,7 @@ impl LayoutFile {
     }
 
     pub fn from_builder(layout: LayoutBuilder) -> Self {
-        let LayoutBuilder { name, loudspeakers, imaginary, subwoofer, surround } = layout;
+        let LayoutBuilder { name, loudspeakers, imaginary, subwoofer, surround, .. } = layout;
         let loudspeaker = |it: Loudspeaker| LoudspeakerEntry {
             name: it.name,
             channel: Some(it.channel as u32 + 1),

@@ -157,6 +157,11 @@ impl Mixer {
         self.chain.output.channels()
     }
 
+    /// Sets a gain on the whole output, before the limiter.
+    pub fn set_boost(&mut self, amplitude: f32) {
+        self.chain.output.boost = amplitude;
+    }
+
     /// Notes when a buffer will be heard. It opens with the last `unplayed_frames` of the block before.
     pub fn start_buffer(&mut self, unplayed_frames: usize) {
         self.listener

@@ -6,6 +6,7 @@ use crate::dsp::limiter::Limiter;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::ReadHead;
 use crate::dsp::simd::vectorized;
+use crate::dsp::smoothed_gain::SmoothedGain;
 use crate::dsp::smoothing::flush_denormal;
 use crate::maths::{harmonic_count, lead_frames};
 use crate::protocol::Meters;
@@ -27,6 +28,9 @@ pub(super) struct OutputMixer {
     music_delays: [DelayLine; 2],
     channels: Vec<MonoBlock>,
     channels_in_use: usize,
+    /// The volume of kira's main track, where that is above 0 dB.
+    pub boost: f32,
+    smoothed_boost: SmoothedGain,
     limiter: Limiter,
     /// The weight of one block in a meter.
     meter_share: f32,
@@ -39,6 +43,8 @@ impl OutputMixer {
             music_delays: std::array::from_fn(|_| DelayLine::new(4 * lead_frames(sample_rate))),
             channels: MonoBlock::silence(MAX_CHANNELS),
             channels_in_use: 2,
+            boost: 1.0,
+            smoothed_boost: SmoothedGain::new(sample_rate),
             limiter: Limiter::new(MAX_CHANNELS, sample_rate),
             meter_share: (BLOCK as f32 / sample_rate as f32 / METER_SECONDS).min(1.0),
         }
@@ -95,6 +101,12 @@ impl OutputMixer {
         }
         for pipeline in pipelines.pipelines() {
             pipeline.finish(scratch, channels);
+        }
+        if self.boost != 1.0 || !self.smoothed_boost.rests_at_unity() {
+            let gains: [f32; BLOCK] = std::array::from_fn(|_| self.smoothed_boost.next(self.boost));
+            for channel in channels.iter_mut() {
+                channel.iter_mut().zip(&gains).for_each(|(sample, gain)| *sample *= gain);
+            }
         }
         self.limiter.process(channels);
         meters.limiter_gain.set(self.limiter.gain());

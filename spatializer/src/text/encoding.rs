@@ -2,6 +2,7 @@
 
 use std::{fmt::Display, fs::File, io::Read, path::Path};
 
+use super::binary;
 use super::lines::{line_error, line_of};
 use crate::error::{Error, Result};
 
@@ -23,6 +24,15 @@ pub fn read(path: impl AsRef<Path>) -> Result<String> {
 ///
 /// A legacy code page is refused, because nothing in the file says which one it is.
 pub fn decode(bytes: &[u8], name: impl Display) -> Result<String> {
+    decode_text(bytes, &name).map_err(|error| match binary::describe(bytes) {
+        Some(what) => {
+            Error::new(name, format!("is {what}, not a text file such as a layout or a scene"))
+        }
+        None => error,
+    })
+}
+
+fn decode_text(bytes: &[u8], name: impl Display) -> Result<String> {
     if bytes.len() > MAX_BYTES {
         let cause = format!("is larger than the limit of {} MB for text", MAX_BYTES >> 20);
         return Err(Error::new(name, cause));

@@ -12,13 +12,16 @@
 //! assert_eq!(error.to_string(), "game.toml: line 1: unknown key `volme`; did you mean `volume`?");
 //! ```
 
+mod binary;
 mod encoding;
 mod hints;
+mod kind;
 mod lines;
 mod parse;
 mod words;
 
 pub use encoding::{MAX_BYTES, decode, read};
+pub use kind::TextKind;
 pub use lines::{line_error, line_of};
 pub use parse::{from_json, from_toml, number};
 pub use words::{choose, nearest, same_word, unknown_word};

@@ -402,3 +402,23 @@ fn an_integer_only_device_plays_both_spatial_and_ordinary_sounds() {
         game.run_until("both", |_| tones_in(&server.record("out", STEREO)) == [&[0][..], &[1, 5]]);
     });
 }
+
+#[test]
+#[ignore = "starts PulseAudio"]
+fn the_main_track_s_volume_reaches_every_loudspeaker() {
+    with_own_server(|server| {
+        server.start(FIVE_ONE);
+        let mut game = Game::new("5.1", on_host("pulseaudio"));
+        let peaks = || -> Vec<f32> {
+            let peak = |channel: &Vec<f32>| channel.iter().copied().fold(0.0, f32::max);
+            server.record("out", FIVE_ONE).iter().map(peak).collect()
+        };
+        game.run_for(0.3);
+        let full = peaks();
+        assert!(full[5] > 0.01, "{full:?}");
+        game.engine.manager().main_track().set_volume(-20.0, Default::default());
+        game.run_until("a tenth of the amplitude", |_| {
+            peaks().iter().zip(&full).all(|(peak, full)| (peak - 0.1 * full).abs() <= 0.01 * full)
+        });
+    });
+}

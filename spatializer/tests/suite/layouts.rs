@@ -181,3 +181,134 @@ fn unplayable_layouts_are_refused_with_the_cause() {
     let ring = |count| at_angles((0..count).map(|step| (5.0 * step as f32, 0.0))).build();
     assert!(ring(64).is_ok() && ring(65).unwrap_err().cause().contains("too many loudspeakers"));
 }
+
+/// An AmbDec file of a left and right surround and a front pair, in the order LS, LF, RF, RS.
+fn ambdec(ports: [&str; 4]) -> String {
+    let places = ["LS 2 110 0", "LF 2 30 0", "RF 2 -30 0", "RS 2 -110 0"];
+    let lines = places.iter().zip(ports).map(|(place, port)| format!("add_spkr {place} {port}\n"));
+    format!("/speakers/{{\n{}/}}\n", lines.collect::<String>())
+}
+
+/// Counted from 1.
+fn channels_of(layout: &Layout) -> Vec<usize> {
+    layout.loudspeakers().iter().map(|loudspeaker| loudspeaker.channel + 1).collect()
+}
+
+#[test]
+fn ambdec_connections_give_the_channels() {
+    for (stem, ends, expected, is_surround) in [
+        ("system:playback_", ["5", "1", "2", "6"], [5, 1, 2, 6], false),
+        ("system:playback_", ["12", "03", "4", "11"], [12, 3, 4, 11], false),
+        ("ardour:Bus 2/audio_in ", ["5", "1", "2", "6"], [5, 1, 2, 6], false),
+        ("jconvolver:in-", ["4", "0", "1", "5"], [5, 1, 2, 6], false),
+        ("Scarlett 18i20 Pro:playback_AUX", ["6", "2", "3", "7"], [7, 3, 4, 8], false),
+        ("Built-in Audio:playback_", ["RL", "FL", "FR", "RR"], [3, 1, 2, 4], true),
+        ("card:playback_", ["SL", "FL", "FR", "SR"], [7, 1, 2, 8], true),
+        ("pulse:", ["rear-left", "front-left", "front-right", "rear-right"], [3, 1, 2, 4], true),
+    ] {
+        let ports = ends.map(|end| format!("{stem}{end}"));
+        let layout = read(&ambdec(ports.each_ref().map(String::as_str)));
+        println!("{ports:?}: channels {:?}", channels_of(&layout));
+        assert_eq!((channels_of(&layout), layout.is_surround()), (expected.into(), is_surround));
+        assert!(layout.warnings().is_empty());
+    }
+}
+
+#[test]
+fn ambdec_connections_that_do_not_tell_the_channels_are_not_misread_in_silence() {
+    let unconnected = read(&ambdec([""; 4]));
+    assert_eq!((channels_of(&unconnected), unconnected.warnings().len()), (vec![1, 2, 3, 4], 0));
+    for (ports, words) in [
+        (["a:out_5", "", "a:out_2", "a:out_6"], "loudspeaker \"LF\" has no port"),
+        (["a:out_2", "a:out_1", "b:out_1", "b:out_2"], "\"b:out_1\" are not of one device"),
+        (["a:adat_3", "a:line_1", "a:line_2", "a:adat_4"], "are not of one device"),
+        (["a:sofa", "a:desk", "a:door", "a:lamp"], "\"a:sofa\" ends in neither"),
+        (["a:out_5", "a:out_FL", "a:out_FR", "a:out_6"], "some ports have numbers"),
+        (["a:out_129", "a:out_130", "a:out_131", "a:out_132"], "beyond the limit"),
+    ] {
+        let layout = read(&ambdec(ports));
+        let [warning] = layout.warnings() else { panic!("{ports:?}: {layout:?}") };
+        assert!(warning.contains(words) && warning.contains("order of the list"), "{warning}");
+        assert_eq!(channels_of(&layout), [1, 2, 3, 4]);
+    }
+    let shared = ambdec(["a:out_1", "a:out_1", "a:out_2", "a:out_3"]);
+    assert_refused(&shared, "\"LS\" and loudspeaker \"LF\" both use channel 1");
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn other_people_s_layouts_open_without_a_warning() {
+    for layout in shared_layouts() {
+        println!(
+            "{}: {:?}, mask {:x?}",
+            layout.name(),
+            channels_of(&layout),
+            layout.channel_mask()
+        );
+        assert_eq!(layout.warnings(), [""; 0]);
+    }
+}
+
+#[test]
+fn a_channel_mask_is_true_to_the_order_of_the_channels() {
+    let stated = [
+        ("stereo", 0x3),
+        ("quad", 0x33),
+        ("5.1", 0x3f),
+        ("7.1", 0x63f),
+        ("7.1.4", 0x2d63f),
+        ("hos-1-45", 0x3),
+    ];
+    for name in Layout::built_in_names() {
+        let expected = stated.iter().find(|(known, _)| *known == name).map(|&(_, mask)| mask);
+        assert_eq!(built_in(name).channel_mask(), expected, "{name}");
+    }
+    for (azimuths, expected) in [
+        (&[30.0, 330.0, 0.0, 110.0, 250.0][..], Some(0x37)),
+        (&[30.0, -30.0, 0.0, 90.0, -90.0], Some(0x607)),
+        (&[30.0, -30.0, 0.0, 150.0, -150.0, 90.0, -90.0], Some(0x637)),
+        (&[30.0, -30.0, 0.0, 180.0], Some(0x107)),
+        (&[-30.0, 30.0], None),
+        (&[30.0, 0.0, -30.0, 110.0, -110.0], None),
+        (&[45.0, -45.0, -135.0, 135.0], None),
+        (&[30.0, -30.0, 0.0, 90.0, -90.0, 150.0, -150.0], None),
+        (&[30.0, -30.0, 0.0, 100.0, -100.0, 120.0, -120.0], None),
+        (&[30.0, -30.0, 110.0], None),
+    ] {
+        let layout = at_angles(azimuths.iter().map(|&azimuth| (azimuth, 0.0))).build().unwrap();
+        assert_eq!(layout.channel_mask(), expected, "{azimuths:?}");
+    }
+    let with_gaps = read(&ambdec(["a:5", "a:1", "a:2", "a:6"]));
+    assert_eq!(with_gaps.channel_mask(), Some(0x3f));
+    let subwoofer_last = built_in("quad").to_builder().surround(false).subwoofer(Subwoofer::new(4));
+    assert_eq!(subwoofer_last.build().unwrap().channel_mask(), None);
+}
+
+#[test]
+fn a_file_that_is_no_layout_is_refused_as_what_it_is() {
+    for (text, words) in [
+        (
+            r#"{"Name": "flip", "TransformationMatrix": {"Matrix": [[1]]}}"#,
+            "IEM transformation matrix",
+        ),
+        (r#"{"Name": "a", "Decoder": {"Matrix": [[1]]}}"#, "IEM decoder with no loudspeaker"),
+        ("duration = 1\n[[source]]\nfile = 'a.wav'", "is a scene, not a loudspeaker layout"),
+        ("<?xml version=\"1.0\"?><asdf/>", "is an XML or HTML file"),
+        ("version https://git-lfs.github.com/spec/v1\nsize 1", "git lfs pull"),
+        ("room = 'den'\n[[loudspeaker]]\nazimuth = 0", "unknown key `room`"),
+    ] {
+        assert_refused(text, words);
+    }
+    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
+    for (file, words) in [
+        ("sofa/clean.sofa", "is a SOFA file"),
+        ("sounds/ramp-4.wav", "is a WAV sound file"),
+        ("sounds/ramp-4.caf", "is a CAF sound file"),
+        ("sounds/tones-2.flac", "is a FLAC sound file"),
+        ("sounds/tones-2.mp3", "is an MP3 sound file"),
+        ("sounds/tones-2.ogg", "is an Ogg sound file"),
+    ] {
+        let error = Layout::open(data.join(file)).unwrap_err();
+        assert!(error.cause().contains(words), "{error}");
+    }
+}

@@ -1,4 +1,4 @@
-//! 32-bit float WAV of a length known beforehand, which becomes RF64 (EBU Tech 3306) past 4 GB.
+//! The header of the WAV files that Interaural writes.
 
 const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xfffe;
@@ -10,13 +10,21 @@ const CHUNK_HEADER_BYTES: u64 = 8;
 const SEE_DS64: &[u8] = &[0xff; 4];
 const DS64_CHUNK_BYTES: u64 = 36;
 
-/// Everything that comes before the samples.
-pub fn header(channels: u16, sample_rate: u32, frames: u64) -> Vec<u8> {
-    let data_bytes = frames * u64::from(frame_bytes(channels));
-    let format = chunk(b"fmt ", &format_fields(channels, sample_rate));
+/// Everything that comes before the samples in a WAV file of little-endian 32-bit floats. Past 4 GB it is RF64
+/// (EBU Tech 3306).
+///
+/// `channel_mask` is that of [`Output::channel_mask`](crate::Output::channel_mask).
+pub fn float_wav_header(
+    channels: u16,
+    channel_mask: Option<u32>,
+    sample_rate: u32,
+    frames: u64,
+) -> Vec<u8> {
+    let data_bytes = frames.saturating_mul(frame_bytes(channels).into());
+    let format = chunk(b"fmt ", &format_fields(channels, channel_mask, sample_rate));
     let fact = chunk(b"fact", &length_field(frames));
-    let riff_bytes =
-        (b"WAVE".len() + format.len() + fact.len()) as u64 + CHUNK_HEADER_BYTES + data_bytes;
+    let header_bytes = (b"WAVE".len() + format.len() + fact.len()) as u64 + CHUNK_HEADER_BYTES;
+    let riff_bytes = header_bytes.saturating_add(data_bytes);
     if riff_bytes < u32::MAX.into() {
         let riff_length = length_field(riff_bytes);
         let data_length = length_field(data_bytes);
@@ -24,7 +32,7 @@ pub fn header(channels: u16, sample_rate: u32, frames: u64) -> Vec<u8> {
             .concat();
     }
     let mut lengths = Vec::new();
-    lengths.extend((riff_bytes + DS64_CHUNK_BYTES).to_le_bytes());
+    lengths.extend(riff_bytes.saturating_add(DS64_CHUNK_BYTES).to_le_bytes());
     lengths.extend(data_bytes.to_le_bytes());
     lengths.extend(frames.to_le_bytes());
     let other_long_chunks = 0u32;
@@ -34,18 +42,18 @@ pub fn header(channels: u16, sample_rate: u32, frames: u64) -> Vec<u8> {
 }
 
 /// The body of the `fmt ` chunk.
-fn format_fields(channels: u16, sample_rate: u32) -> Vec<u8> {
-    let tag = if channels > 2 { EXTENSIBLE } else { FLOAT };
+fn format_fields(channels: u16, channel_mask: Option<u32>, sample_rate: u32) -> Vec<u8> {
+    let tag = if channels > 2 || channel_mask.is_some() { EXTENSIBLE } else { FLOAT };
     let mut extension = Vec::new();
     if tag == EXTENSIBLE {
-        // An empty mask stops players from taking the channels for surround loudspeakers.
-        let channel_mask = 0u32;
+        // An empty mask says that the channels are not surround loudspeakers.
+        let channel_mask = channel_mask.unwrap_or(0);
         extension.extend(BITS_PER_SAMPLE.to_le_bytes());
         extension.extend(channel_mask.to_le_bytes());
         extension.extend(FLOAT.to_le_bytes());
         extension.extend(GUID_AFTER_TAG);
     }
-    let bytes_per_second = sample_rate * u32::from(frame_bytes(channels));
+    let bytes_per_second = sample_rate.saturating_mul(frame_bytes(channels).into());
     let mut fields = Vec::new();
     fields.extend(tag.to_le_bytes());
     fields.extend(channels.to_le_bytes());
@@ -59,7 +67,7 @@ fn format_fields(channels: u16, sample_rate: u32) -> Vec<u8> {
 }
 
 fn frame_bytes(channels: u16) -> u16 {
-    BITS_PER_SAMPLE / 8 * channels
+    channels.saturating_mul(BITS_PER_SAMPLE / 8)
 }
 
 fn chunk(id: &[u8], body: &[u8]) -> Vec<u8> {
@@ -75,14 +83,13 @@ fn length_field(length: u64) -> [u8; 4] {
 mod tests {
     use std::io::{Cursor, Write};
 
-    use interaural::files::SoundFile;
-
     use super::*;
+    use crate::files::sound_file::SoundFile;
 
     #[test]
     fn another_library_reads_our_files() {
         for channels in [2, 64] {
-            let mut file = header(channels, 44_100, 3);
+            let mut file = float_wav_header(channels, None, 44_100, 3);
             file.extend(0.25f32.to_le_bytes().repeat(3 * usize::from(channels)));
             let mut reader = hound::WavReader::new(Cursor::new(file)).unwrap();
             let spec = reader.spec();
@@ -94,7 +101,7 @@ mod tests {
     #[test]
     fn past_four_gigabytes_the_lengths_are_in_a_ds64_chunk() {
         let frames = 17_000_000;
-        let header = header(64, 48_000, frames);
+        let header = float_wav_header(64, None, 48_000, frames);
         let file_bytes = header.len() as u64 + frames * 256;
         assert_eq!((&header[..4], &header[12..16]), (&b"RF64"[..], &b"ds64"[..]));
         assert_eq!(
