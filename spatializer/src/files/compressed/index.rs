@@ -98,6 +98,12 @@ impl Link {
         self.kept.end.min(self.decoded_frames()).saturating_sub(self.kept.start)
     }
 
+    /// The packet in which the codec's pre-roll for a later one begins.
+    pub fn pre_roll_packet(&self, later: usize) -> usize {
+        let frame = self.packets[later].start.saturating_sub(self.encoding.pre_roll().frames);
+        self.packets[..later].partition_point(|packet| packet.end() <= frame)
+    }
+
     pub fn push(&mut self, place: Range<u64>, frames: u32) -> Result<(), DecodeError> {
         check_packet_count(self.packets.len() + 1)?;
         let bytes = place.end - place.start;

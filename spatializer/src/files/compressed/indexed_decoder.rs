@@ -164,13 +164,11 @@ impl IndexedDecoder<'_> {
         block: &mut Vec<Vec<f32>>,
     ) -> Result<(), DecodeError> {
         let packet = self.link().packets[number];
-        let period = self.link().encoding.pre_roll().restart_packets;
-        if number > 0 && period.is_some_and(|period| number.is_multiple_of(period)) {
-            self.reset_decoder();
-            if !self.link().packets[number - 1].is_gap() {
-                // Only its overlap is wanted. If it fails, it has been concealed already.
-                let _ = self.try_packet(number - 1, block)?;
-            }
+        if number > 0
+            && self.link().encoding.pre_roll().may_restart_at(number)
+            && self.needs_all_before(number)?
+        {
+            self.restart_before(number, block)?;
         }
         if packet.is_gap() {
             self.reset_decoder();
@@ -185,27 +183,46 @@ impl IndexedDecoder<'_> {
         Ok(())
     }
 
+    /// Brings the decoder to a state that depends only on the packets just before this one.
+    fn restart_before(
+        &mut self,
+        number: usize,
+        scratch: &mut Vec<Vec<f32>>,
+    ) -> Result<(), DecodeError> {
+        self.reset_decoder();
+        for earlier in self.link().pre_roll_packet(number).saturating_sub(1)..number {
+            // One that fails has been concealed already.
+            if self.link().packets[earlier].is_gap() || self.try_packet(earlier, scratch)?.is_err()
+            {
+                self.reset_decoder();
+            }
+        }
+        Ok(())
+    }
+
+    fn needs_all_before(&mut self, number: usize) -> Result<bool, DecodeError> {
+        let link = &self.index.links[self.link];
+        let packet = &link.packets[number];
+        link.read_packet(&mut self.file, packet, &mut self.packet_bytes)?;
+        Ok(!packet.is_gap() && link.encoding.needs_all_before(&self.packet_bytes))
+    }
+
     /// The packet from which decoding gives the same `wanted` packet as decoding from the start does.
     fn pre_roll_start(&mut self, wanted: usize) -> Result<usize, DecodeError> {
-        let link = &self.index.links[self.link];
+        let link = self.link();
         let pre_roll = link.encoding.pre_roll();
-        let frame = link.packets[wanted].start.saturating_sub(pre_roll.frames);
-        let covering = link.packets.partition_point(|packet| packet.end() <= frame);
-        let mut first = covering.min(wanted).saturating_sub(PRE_ROLL_PACKETS);
+        let mut first = link.pre_roll_packet(wanted).saturating_sub(PRE_ROLL_PACKETS);
         let mut reservoir_bytes = 0;
         while first > 0 && reservoir_bytes < pre_roll.reservoir_bytes {
             first -= 1;
             reservoir_bytes += link.packets[first].bytes.saturating_sub(MP3_HEADER_BYTES).max(1);
         }
-        if let Some(period) = pre_roll.restart_packets {
-            first -= first % period;
-        }
-        let is_reached = |first| self.is_settled && first == self.next_packet;
-        while first > 0 && !is_reached(first) && !link.packets[first].is_gap() {
-            link.read_packet(&mut self.file, &link.packets[first], &mut self.packet_bytes)?;
-            if !link.encoding.needs_all_before(&self.packet_bytes) {
-                break;
-            }
+        let reached = self.is_settled.then_some(self.next_packet);
+        while first > 0
+            && Some(first) != reached
+            && !pre_roll.may_restart_at(first)
+            && self.needs_all_before(first)?
+        {
             first -= 1;
         }
         Ok(first)

@@ -120,8 +120,9 @@ impl Encoding for Aac {
         PreRoll { restart_packets, ..PreRoll::default() }
     }
 
+    /// The noise that the decoder makes up comes from one long random sequence.
     fn needs_all_before(&self, _packet: &[u8]) -> bool {
-        !self.is_low_complexity
+        true
     }
 
     fn decoder(&self) -> Result<Box<dyn PacketDecoder>, DecodeError> {

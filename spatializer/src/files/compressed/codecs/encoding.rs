@@ -69,8 +69,15 @@ pub struct PreRoll {
     pub frames: u64,
     /// How far back a packet's data may begin, in the packets before it.
     pub reservoir_bytes: u32,
-    /// The decoder starts afresh this often, so that the noise which it makes up depends only on the place.
+    /// Where packets need all before them, the decoder starts afresh this often, even in a straight read. A seek then
+    /// need go back no further.
     pub restart_packets: Option<usize>,
+}
+
+impl PreRoll {
+    pub fn may_restart_at(&self, packet: usize) -> bool {
+        self.restart_packets.is_some_and(|period| packet.is_multiple_of(period))
+    }
 }
 
 /// For codecs without a checksum, where a damaged packet can decode to a blast.

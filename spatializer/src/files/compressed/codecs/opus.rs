@@ -14,6 +14,9 @@ const SAMPLE_RATE: u32 = 48_000;
 /// After RFC 7845's 80 ms, CELT still differs from a straight read by -30 dB.
 const PRE_ROLL_FRAMES: u64 = 48_000;
 
+/// For SILK alone. It is 20 s at the usual length of a packet.
+const RESTART_PACKETS: usize = 1024;
+
 const SILENT_CHANNEL: u8 = 255;
 
 #[derive(Clone)]
@@ -124,7 +127,11 @@ impl Encoding for Opus {
     }
 
     fn pre_roll(&self) -> PreRoll {
-        PreRoll { frames: PRE_ROLL_FRAMES, ..PreRoll::default() }
+        PreRoll {
+            frames: PRE_ROLL_FRAMES,
+            restart_packets: Some(RESTART_PACKETS),
+            ..PreRoll::default()
+        }
     }
 
     /// SILK's filters round to integers, and so keep a difference of about -45 dB for ever.
