@@ -4,9 +4,11 @@ mod any_calls;
 mod bed_files;
 mod beds;
 mod bilateral_recordings;
+mod compressed_afresh;
 mod compressed_damage;
 mod compressed_files;
 mod compressed_limits;
+mod compressed_variants;
 #[cfg(target_os = "linux")]
 mod device_timing;
 #[cfg(target_os = "linux")]
