@@ -15,6 +15,7 @@ mod engine;
 mod gizmos;
 mod headset;
 mod listener;
+mod motion;
 #[cfg(feature = "occluders")]
 mod occluders;
 mod offline;

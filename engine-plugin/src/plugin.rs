@@ -13,6 +13,7 @@ use crate::{
     engine::{self, AudioEngine, BackendKind},
     headset::{Headset, HeadsetDevice},
     listener::{self, head::ListenerHead},
+    motion::{self, hierarchy::Motions},
     offline::{self, OfflineOutput},
     playback::{self, clip_cache::ClipCache, owners::SoundOwners},
     report::InterauralError,
@@ -83,6 +84,7 @@ impl Plugin for InterauralPlugin {
             .init_resource::<SoundOwners>()
             .init_resource::<OpenStreams>()
             .init_resource::<ListenerHead>()
+            .init_resource::<Motions>()
             .init_resource::<Headset>()
             .init_resource::<HeadsetDevice>()
             .add_message::<AppLifecycle>()
@@ -128,6 +130,8 @@ fn add_systems(app: &mut App) {
     let sync = (
         configure::apply_settings,
         buses::send_buses,
+        motion::record::record_moves,
+        motion::record::record_stated_velocities,
         room::send::send_rooms,
         playback::source_poses::propagate_teleports,
         playback::sound_settings::note_changes,

@@ -5,7 +5,7 @@ use bevy_math::{Isometry3d, Quat, Vec3};
 use bevy_transform::prelude::*;
 
 /// Bevy does not refuse a cycle of parents.
-const MAX_HIERARCHY_DEPTH: usize = 1024;
+pub(crate) const MAX_HIERARCHY_DEPTH: usize = 1024;
 
 #[derive(SystemParam)]
 pub(crate) struct WorldPoses<'w, 's> {

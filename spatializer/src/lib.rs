@@ -14,6 +14,8 @@ mod layout;
 #[doc(hidden)]
 pub mod maths;
 mod mixer;
+#[doc(hidden)]
+pub mod motion;
 mod offline;
 mod pose;
 mod propagation;

@@ -54,7 +54,8 @@ impl Pose {
     }
 
     /// The shortest turn from an earlier pose to this one: its axis, times its angle in radians.
-    pub(crate) fn turn_since(self, earlier: Self) -> Vec3 {
+    #[doc(hidden)]
+    pub fn turn_since(self, earlier: Self) -> Vec3 {
         if self.rotation == earlier.rotation {
             return Vec3::ZERO;
         }

@@ -52,6 +52,8 @@ pub(crate) struct SourceMotion {
     /// Metres a second.
     pub velocity: Vec3,
     pub rotation: Quat,
+    /// Whether this velocity puts a new sound's first guess right, so that the pitch must not glide to it.
+    pub corrects_guess: bool,
 }
 
 /// Takes a bus to a new volume. With 0 seconds it jumps there.

@@ -8,7 +8,7 @@ use glam::{BVec3, Vec3};
 use crate::error::{Error, Result};
 use crate::pose::{Moving, Pose};
 use crate::timing::{LONGEST_LATENCY_SECONDS, Timing};
-use crate::validate::check_range;
+use crate::validate::{check_range, check_velocity};
 
 /// Velocities are taken over this long. A shorter span would magnify a tracker's noise, and a longer one would
 /// notice a stop later.
@@ -38,19 +38,22 @@ pub struct TrackingSpace {
     pub layout: Pose,
     /// The layout's axes along which the head is taken to stay at its centre.
     pub layout_follows_head: BVec3,
+    /// That of its origin in metres a second, in place of the one worked out from its poses.
+    pub velocity: Option<Vec3>,
 }
 
 impl TrackingSpace {
     /// At life size, with the layout over its origin at the height of the head.
     pub fn new(pose: Pose) -> Self {
         let layout_follows_head = BVec3::new(false, true, false);
-        Self { pose, scale: Vec3::ONE, layout: Pose::IDENTITY, layout_follows_head }
+        Self { pose, scale: Vec3::ONE, layout: Pose::IDENTITY, layout_follows_head, velocity: None }
     }
 
     pub(crate) fn checked(self) -> Result<Self> {
         for factor in self.scale.to_array() {
             check_range("tracking space's scale", factor, -1e6..=1e6)?;
         }
+        check_velocity("tracking space's velocity", self.velocity)?;
         Ok(Self {
             pose: self.pose.checked("tracking space")?,
             layout: self.layout.checked("tracking space's layout")?,

@@ -31,3 +31,9 @@ pub(crate) fn amplitude_of(decibels: f32) -> f32 {
 pub(crate) fn check_fade(field: &str, seconds: f32) -> Result<()> {
     check_range(field, seconds, 0.0..=3600.0)
 }
+
+/// Refuses a velocity that is not finite, or is over 100 km a second.
+#[inline]
+pub(crate) fn check_velocity(subject: &str, velocity: Option<glam::Vec3>) -> Result<()> {
+    check_range(subject, velocity.map_or(0.0, glam::Vec3::length), 0.0..=1e5)
+}

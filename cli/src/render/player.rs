@@ -187,8 +187,10 @@ impl<'a> ScenePlayer<'a> {
         let listener = &self.scene.listener;
         let layout_pose = Pose::at(listener.base_position_at(now).as_vec3());
         let has_teleported = listener.teleports(now - self.block_seconds(), now);
+        let velocity = listener.velocity(now, now + self.block_seconds());
         let spatializer = self.offline.spatializer();
         spatializer.set_listener(head)?;
+        spatializer.set_listener_velocity(velocity)?;
         spatializer.set_layout_pose(Some(layout_pose))?;
         if has_teleported {
             spatializer.teleport_listener();

@@ -3,6 +3,8 @@
 use interaural::{
     Pose, direction,
     glam::{DVec3, EulerRot, Quat, Vec3},
+    maths::SPEED_OF_SOUND,
+    motion::{LONGEST_CHASE, air_velocity},
 };
 
 use super::{
@@ -13,6 +15,9 @@ use super::{
 
 /// Metres a second. A faster move is a jump.
 const FASTEST: f64 = 1e4;
+
+/// In so many steps is the time searched in which a sound may arrive.
+const SEARCH_STEPS: u32 = 1000;
 
 /// The pose of the listener, a source or a bed at any time. Lengths are metres, and angles degrees.
 #[derive(Debug)]
@@ -91,11 +96,40 @@ impl Motion {
         vector_at(&self.position, seconds) + self.velocity * seconds + offset
     }
 
-    /// The mean velocity between two times, in metres a second; `None` across a teleport.
+    /// The mean velocity between two times, in metres a second. Across a jump it is that just after.
     pub fn velocity(&self, from: f64, to: f64) -> Option<Vec3> {
-        let velocity = (self.position_at(to) - self.position_at(from)) / (to - from);
-        let is_motion = !self.teleports(from, to) && velocity.length() < FASTEST;
-        is_motion.then(|| velocity.as_vec3())
+        let mean = |from: f64, to: f64| {
+            let velocity = (self.position_at(to) - self.position_at(from)) / (to - from);
+            let is_motion = !self.teleports(from, to) && velocity.length() < FASTEST;
+            is_motion.then(|| velocity.as_vec3())
+        };
+        mean(from, to).or_else(|| mean(to, 2.0 * to - from))
+    }
+
+    /// How long a sound that sets off from here at this time takes to reach a listener, as the engine has it.
+    /// With no listener, this motion is on the head's axes.
+    pub fn travel_seconds(&self, listener: Option<&Self>, sets_off: f64) -> f64 {
+        let c = f64::from(SPEED_OF_SOUND);
+        let origin = self.position_at(sets_off);
+        let Some(listener) = listener else { return origin.length() / c };
+        let velocity_of =
+            |motion: &Self| motion.velocity(sets_off, sets_off + 1e-3).unwrap_or_default();
+        let air_velocity = air_velocity(velocity_of(self), velocity_of(listener)).as_dvec3();
+        let metres_left = |seconds: f64| {
+            let centre = origin + air_velocity * seconds;
+            listener.position_at(sets_off + seconds).distance(centre) - c * seconds
+        };
+
+        // The first step that the wavefront has passed the listener in is halved until it is exact.
+        let longest = LONGEST_CHASE * metres_left(0.0) / c;
+        let step = longest / f64::from(SEARCH_STEPS);
+        let mut times = (1..=SEARCH_STEPS).map(|count| f64::from(count) * step);
+        let Some(passed) = times.find(|&seconds| metres_left(seconds) <= 0.0) else {
+            return longest;
+        };
+        (1..32).map(|halvings| step / 2f64.powi(halvings)).fold(passed, |passed, back| {
+            if metres_left(passed - back) <= 0.0 { passed - back } else { passed }
+        })
     }
 
     /// Whether it teleports after `from` and no later than `to`, in seconds.

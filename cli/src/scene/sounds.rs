@@ -1,11 +1,6 @@
 //! Sources, beds and buses.
 
-use interaural::{
-    Attenuation, BedFormat, Placement, Result, SoundSettings,
-    glam::{DVec3, Vec3},
-    maths::SPEED_OF_SOUND,
-    text,
-};
+use interaural::{Attenuation, BedFormat, Placement, Result, SoundSettings, glam::DVec3, text};
 
 use super::{
     acoustics,
@@ -127,11 +122,8 @@ impl ScheduledSound {
             None => return Err(node.refuse("file", "missing key `file`")),
         };
         let travel_seconds = |at: f64| {
-            // A head-locked sound's position is already relative to the head.
-            let head =
-                if table.head_locked { Vec3::ZERO } else { context.listener.at(at).position };
-            let metres = motion.at(at).position.distance(head);
-            if settings.travel_time { f64::from(metres / SPEED_OF_SOUND) } else { 0.0 }
+            let listener = (!table.head_locked).then_some(context.listener);
+            if settings.travel_time { motion.travel_seconds(listener, at) } else { 0.0 }
         };
         Ok(Self {
             content: content.map_err(|error| node.refuse("file", error))?,

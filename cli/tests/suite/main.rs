@@ -5,6 +5,7 @@ mod check;
 mod compare;
 #[cfg(target_os = "linux")]
 mod devices;
+mod motion;
 mod released;
 mod render;
 mod scene_files;

@@ -65,7 +65,8 @@ pub(crate) fn locate_head(
         Some(in_space) => head_in_layout(in_metres(in_space, valid.meters_per_unit), &valid),
     };
     if is_headset && let Some(space) = space {
-        head.headset_space = headset_space(space, &poses, &headset, &settings, &valid);
+        head.headset_space =
+            headset_space(space, &poses, &headset, &settings, &valid).zip(Some(space));
     }
 }
 

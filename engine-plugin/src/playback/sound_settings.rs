@@ -4,7 +4,6 @@
 //! reading the component, noticing that it has changed or gone, and naming it in errors.
 
 use bevy_ecs::{entity_disabling::Disabled, prelude::*, query::QueryData, system::SystemParam};
-use bevy_math::Vec3;
 use interaural::{Error, Placement, Pose, Result, SoundSettings, Spatializer};
 
 use crate::{
@@ -24,9 +23,6 @@ use crate::{
     voice::state::{PoseMode, Voice},
     volume::to_core_db,
 };
-
-/// The spatializer's own limit, checked here so that a source fails before it is heard.
-const MAX_METRES_PER_SECOND: f32 = 1e5;
 
 type CopyField = fn(&mut SoundSettings, &SoundSettings);
 
@@ -106,7 +102,7 @@ setting_components! {
         // This row can fail, and so comes last.
         bus: SoundBus = |bus| spatializer.bus(bus.name()).map_err(|error| error.within("SoundBus"))?;
     }
-    // These are not one field each. `placement` and `velocity` read them.
+    // These are not one field each. `placement` reads the first three, and the last is only checked here.
     also_read {
         head_locked: HeadLocked;
         non_spatial: NonSpatial;
@@ -119,8 +115,6 @@ setting_components! {
 pub(super) struct SourceSettings<'a> {
     pub core: SoundSettings,
     pub pose_mode: PoseMode,
-    /// In metres a second, if the game gives one.
-    pub velocity: Option<Vec3>,
     pub effects: Option<&'a SoundEffects>,
 }
 
@@ -144,8 +138,10 @@ impl SettingsReader<'_, '_> {
         let mut core = own_settings(source).with_placement(placement);
         write_table(&components, &mut core, meters_per_unit, spatializer)?;
         core.validate()?;
-        let velocity = velocity(&components, meters_per_unit)?;
-        Ok(SourceSettings { core, pose_mode, velocity, effects: components.effects })
+        if let Some(velocity) = components.velocity {
+            velocity.check(meters_per_unit)?;
+        }
+        Ok(SourceSettings { core, pose_mode, effects: components.effects })
     }
 
     /// For a source that [`Self::read`] refuses. Each setting that is at fault stays as it is `held`.
@@ -178,8 +174,7 @@ impl SettingsReader<'_, '_> {
                 core = changed;
             }
         }
-        let velocity = velocity(&components, meters_per_unit).unwrap_or(None);
-        Ok(SourceSettings { core, pose_mode, velocity, effects: components.effects })
+        Ok(SourceSettings { core, pose_mode, effects: components.effects })
     }
 }
 
@@ -226,16 +221,6 @@ fn placement(
             Err(Error::new("SoundSource", "takes only one of NonSpatial, HeadLocked and PlaneWave"))
         }
     }
-}
-
-fn velocity(components: &SettingComponentsItem, meters_per_unit: f32) -> Result<Option<Vec3>> {
-    let Some(&SoundVelocity(units_per_second)) = components.velocity else { return Ok(None) };
-    let metres_per_second = units_per_second * meters_per_unit;
-    if metres_per_second.length() <= MAX_METRES_PER_SECOND {
-        return Ok(Some(metres_per_second));
-    }
-    let cause = format!("is {units_per_second}, but must be finite and at most 100 km a second");
-    Err(Error::new("SoundVelocity", cause))
 }
 
 fn to_core_attenuation(law: &Attenuation, meters_per_unit: f32) -> interaural::Attenuation {

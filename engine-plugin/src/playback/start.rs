@@ -133,8 +133,7 @@ fn try_start(
         let has_too_many_sounds = error.subject() == "sound";
         if has_too_many_sounds { StartError::Shared(error) } else { StartError::OfEntity(error) }
     })?;
-    // Reading the settings has checked it.
-    _ = spatializer.set_velocity(id, settings.velocity);
+    context.poses.send_first_motion(entity, id, settings.pose_mode, pose, spatializer);
     Ok(Some(Playing {
         id,
         content,

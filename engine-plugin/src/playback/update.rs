@@ -4,7 +4,7 @@ use std::mem::take;
 
 use bevy_ecs::{entity_disabling::Disabled, prelude::*};
 use bevy_transform::prelude::*;
-use interaural::{Error, Result, Spatializer};
+use interaural::{Result, Spatializer};
 
 use super::{
     context::{PlaybackContext, SourceEntity},
@@ -48,7 +48,8 @@ pub(crate) fn update_sources(
     for (entity, mut source, voice, mut fast_path, global, is_disabled) in &mut sources {
         let source_changed = source.is_changed();
         let has_changes = source_changed || voice.is_changed() || rescaled || any_reloaded;
-        if !has_changes && fast_path.run(&global, meters_per_unit, spatializer) {
+        if !has_changes && context.poses.run_fast_path(entity, &mut fast_path, &global, spatializer)
+        {
             continue;
         }
 
@@ -65,6 +66,8 @@ pub(crate) fn update_sources(
         }
 
         let this = SourceEntity { entity, source: &source, global: &global };
+        // One that starts now is looked at again in the next frame.
+        let mut is_moving = true;
         match &mut voice.state {
             VoiceState::Waiting(_) => {
                 let conditions = StartConditions {
@@ -82,17 +85,17 @@ pub(crate) fn update_sources(
                 {
                     context.report(entity, error, &mut voice.reported);
                 }
-                let pose_changed = settings_changed || teleported || global.is_changed();
-                if pose_changed
-                    && !is_disabled
-                    && let Err(error) = send_pose(this, playing, teleported, context, spatializer)
-                {
-                    context.report(entity, error, &mut voice.reported);
+                is_moving = false;
+                if !is_disabled {
+                    match context.poses.send(entity, playing, &global, teleported, spatializer) {
+                        Ok(moves) => is_moving = moves,
+                        Err(error) => context.report(entity, error, &mut voice.reported),
+                    }
                 }
             }
             VoiceState::Finished => {}
         }
-        *fast_path = voice.fast_path();
+        *fast_path = voice.fast_path(is_moving);
     }
     context.owners.stop_released(spatializer);
     context.sounds.clips.start_conversions();
@@ -128,7 +131,6 @@ fn send_settings(
     };
     spatializer.set_settings(playing.id, &settings.core.with_looped(looped))?;
     playing.pose_mode = settings.pose_mode;
-    spatializer.set_velocity(playing.id, settings.velocity)?;
     checked
 }
 
@@ -137,20 +139,4 @@ fn follow_mode(playing: &mut Playing, mode: SoundMode) -> bool {
     playing.is_looped = mode == SoundMode::Loop || playing.is_stopping && playing.is_looped;
     playing.has_looped |= playing.is_looped;
     playing.is_looped || playing.is_stopping && playing.has_looped && mode == SoundMode::Despawn
-}
-
-fn send_pose(
-    SourceEntity { entity, global, .. }: SourceEntity,
-    playing: &Playing,
-    teleported: bool,
-    context: &PlaybackContext,
-    spatializer: &mut Spatializer,
-) -> Result<()> {
-    let pose = context.poses.get(entity, playing.pose_mode, global);
-    let sent = if teleported {
-        spatializer.teleport(playing.id, pose)
-    } else {
-        spatializer.set_pose(playing.id, pose)
-    };
-    sent.map_err(|error| Error::new("Transform", error.cause()))
 }

@@ -8,6 +8,7 @@ use interaural::{Error, Material, Pose, Room};
 use super::components::SoundRoom;
 use crate::{
     engine::AudioEngine,
+    motion::hierarchy::Motions,
     poses::WorldPoses,
     report::{CoreUnit, ErrorReporter, ReportedErrors, rename_subject},
     settings::InterauralSettings,
@@ -26,6 +27,7 @@ pub(crate) struct SentRoom {
 pub(crate) fn send_rooms(
     rooms: Query<(Entity, &SoundRoom, &GlobalTransform)>,
     poses: WorldPoses,
+    mut motions: ResMut<Motions>,
     settings: Res<InterauralSettings>,
     valid: Res<ValidSettings>,
     mut engine: ResMut<AudioEngine>,
@@ -44,7 +46,8 @@ pub(crate) fn send_rooms(
         return;
     }
     for (entity, room, transform) in &rooms {
-        let room = to_core_room(room, transform, poses.rotation(entity), valid.meters_per_unit);
+        let mut room = to_core_room(room, transform, poses.rotation(entity), valid.meters_per_unit);
+        room.pose.position += motions.of(entity).unwrap_or_default().lead;
         let sent = sent_rooms.entry(entity).or_default();
         if sent.accepted == Some(room) {
             continue;

@@ -95,13 +95,28 @@ impl Default for Doppler {
     }
 }
 
-/// A source's velocity in world units a second, in place of the one worked out from its transform.
+/// An entity's velocity through the world in units a second, in place of the one worked out from transforms.
 ///
-/// It keeps the pitch steady for a thing that moves in steps, as in `FixedUpdate` or over a network.
+/// Put it on a source, a listener, or anything that carries them. Descendants take it on, and add their own motion
+/// and that of any turning. It counts virtual time, as a physics engine's does, so it slows and pauses with the game.
+/// On a [`HeadLocked`](crate::HeadLocked) source it is on the head's axes.
 #[doc(alias("AL_VELOCITY", "set3DAttributes"))]
 #[derive(Component, Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[reflect(Component, Default)]
 pub struct SoundVelocity(pub Vec3);
+
+impl SoundVelocity {
+    /// The spatializer's own limit, checked here so that a source fails before it is heard.
+    const MAX_METRES_PER_SECOND: f32 = 1e5;
+
+    pub(crate) fn check(self, meters_per_unit: f32) -> interaural::Result<Vec3> {
+        if (self.0 * meters_per_unit).length() <= Self::MAX_METRES_PER_SECOND {
+            return Ok(self.0);
+        }
+        let cause = format!("is {}, but must be finite and at most 100 km a second", self.0);
+        Err(interaural::Error::new("SoundVelocity", cause))
+    }
+}
 
 /// Whether, close to the head, each ear has its own distance and direction to the source. On by default.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]

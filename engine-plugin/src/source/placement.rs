@@ -43,7 +43,8 @@ pub struct TranslationCutoff(pub f32);
 
 /// Says that this frame's move is a jump, with no Doppler shift, for this entity and its descendants.
 ///
-/// Insert it on a source, a listener or a whole rig; it removes itself. Long jumps are noticed without it.
+/// Insert it on a source, a listener or a whole rig; it removes itself. A velocity carries on through the jump.
+/// A single jump is noticed without it, unless it is hardly more than a frame's ordinary move.
 #[derive(Component, Reflect, Clone, Copy, Debug, Default)]
 #[reflect(Component, Default)]
 #[component(storage = "SparseSet")]

@@ -4,8 +4,7 @@
 //! of the frame's cost.
 
 use bevy_ecs::prelude::*;
-use bevy_transform::prelude::*;
-use interaural::{Pose, SoundId, Spatializer};
+use interaural::SoundId;
 
 #[derive(Component, Clone, Copy, Default)]
 #[component(clone_behavior = Ignore)]
@@ -13,26 +12,10 @@ pub(crate) enum FastPath {
     #[default]
     FullUpdate,
     FullUpdateIfMoved,
-    SendPositionIfMoved(SoundId),
+    /// If it has moved. While it `is_moving`, in the frames between its steps too.
+    SendPosition {
+        id: SoundId,
+        is_moving: bool,
+    },
     Skip,
-}
-
-impl FastPath {
-    /// False if the source needs a full update after all.
-    #[inline]
-    pub fn run(
-        self,
-        global: &Ref<GlobalTransform>,
-        meters_per_unit: f32,
-        spatializer: &mut Spatializer,
-    ) -> bool {
-        match self {
-            Self::FullUpdate => false,
-            Self::FullUpdateIfMoved => !global.is_changed(),
-            Self::SendPositionIfMoved(id) if global.is_changed() => {
-                spatializer.set_pose(id, Pose::at(global.translation() * meters_per_unit)).is_ok()
-            }
-            Self::SendPositionIfMoved(_) | Self::Skip => true,
-        }
-    }
 }

@@ -100,12 +100,14 @@ impl Voice {
         state.is_some_and(|state| !state.is_virtual)
     }
 
-    pub fn fast_path(&self) -> FastPath {
+    /// `is_moving` says that its motion may change while its transform does not.
+    pub fn fast_path(&self, is_moving: bool) -> FastPath {
         match &self.state {
             VoiceState::Waiting(_) => FastPath::FullUpdate,
             VoiceState::Playing(Playing { id, pose_mode: PoseMode::WorldPosition, .. }) => {
-                FastPath::SendPositionIfMoved(*id)
+                FastPath::SendPosition { id: *id, is_moving }
             }
+            VoiceState::Playing(_) if is_moving => FastPath::FullUpdate,
             VoiceState::Playing(_) => FastPath::FullUpdateIfMoved,
             VoiceState::Finished => FastPath::Skip,
         }

@@ -11,6 +11,7 @@ mod lifecycle;
 mod listener;
 mod loudspeakers;
 mod mixing;
+mod motion;
 #[cfg(feature = "occluders")]
 mod occluders;
 mod output_changes;

@@ -1,13 +1,11 @@
 //! Once a frame: ranks the sounds, and sends all that has changed as one snapshot.
 
 use super::ranking::Frame;
+use super::source_tracker::MotionFrame;
 use super::spatializer::Spatializer;
 use crate::dsp::lanes::LANES;
 use crate::mixer::VoiceGroup;
 use crate::mixer::queues::Packet;
-
-/// Commits closer together than this say nothing about speed.
-const SHORTEST_FRAME_SECONDS: f64 = 1e-4;
 
 impl Spatializer {
     /// Sends all that has changed since the last call to the audio thread, which hears it at once and together.
@@ -21,15 +19,15 @@ impl Spatializer {
         }
         let mut packet = self.spare_packets.pop().unwrap_or_default();
         let update = &mut packet.update;
-        let commits_per_second = self.advance_game_clock(game_seconds);
-        update.game_seconds = self.committed_seconds.unwrap_or(0.0);
+        let time = self.frame_timer.advance_to(game_seconds);
+        let game_seconds = self.frame_timer.latest_seconds();
+        update.game_seconds = game_seconds;
         update.sent_seconds = self.timing.now_seconds();
 
-        // A room may travel with the listener, and so jump when the listener does.
         let head = self.listener.head;
-        let head_rate = commits_per_second.filter(|_| !self.listener.has_jumped);
-        self.listener.report(head_rate, update);
-        update.surroundings = self.rooms.surroundings(head.position, head_rate);
+        self.listener.report(time, update);
+        update.surroundings = self.rooms.surroundings(&self.listener, time);
+        self.listener.has_jumped = false;
 
         let frame = Frame {
             head,
@@ -37,7 +35,7 @@ impl Spatializer {
             surroundings: &update.surroundings,
             presences: &self.queues.meters.presences,
             audio_seconds: self.audio_seconds(),
-            commits_per_second,
+            motion: MotionFrame { time, game_seconds, listener: &self.listener },
         };
         self.ranking.decide(&mut self.sounds.records, &frame);
         self.provide_lanes(&mut packet);
@@ -49,16 +47,6 @@ impl Spatializer {
         self.buses.report(&mut packet.update);
         // The queue was seen to have room.
         let _ = self.queues.packets.push(packet);
-    }
-
-    /// Gives the rate of commits, or none if this one says nothing about speed. A time that is no time is ignored.
-    fn advance_game_clock(&mut self, game_seconds: f64) -> Option<f32> {
-        let last_seconds = self.committed_seconds;
-        let seconds =
-            if game_seconds.abs() < 1e15 { game_seconds } else { last_seconds.unwrap_or(0.0) };
-        self.committed_seconds = Some(seconds);
-        let elapsed = seconds - last_seconds?;
-        (elapsed >= SHORTEST_FRAME_SECONDS).then(|| elapsed.recip() as f32)
     }
 
     /// Allocates the mixer's groups. It gets twice the lanes that are needed, so that all can change hands at once.

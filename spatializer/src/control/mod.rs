@@ -16,6 +16,7 @@ mod rooms;
 mod scene;
 mod sound_table;
 mod sounds;
+mod source_tracker;
 mod spatializer;
 
 pub use events::Event;

@@ -2,6 +2,7 @@
 
 use super::buses::{Buses, FADE_MARGIN_SECONDS};
 use super::record::{AskedToEnd, Decision, Record};
+use super::source_tracker::MotionFrame;
 use crate::pose::Pose;
 use crate::propagation::budget::{Allowance, Budget, Claim};
 use crate::propagation::surroundings::Surroundings;
@@ -22,8 +23,7 @@ pub(super) struct Frame<'a> {
     /// By slot.
     pub presences: &'a [AtomicF32],
     pub audio_seconds: f64,
-    /// None if this commit says nothing about speed.
-    pub commits_per_second: Option<f32>,
+    pub motion: MotionFrame<'a>,
 }
 
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Ranking {
         self.other_lanes = 0;
         for (slot, record) in records.iter_mut().enumerate() {
             let Some(record) = record else { continue };
-            record.observe_move(frame.commits_per_second);
+            record.observe_move(&frame.motion);
             let is_paused = record.summary.is_paused || frame.buses.is_paused(record.summary.bus);
             let competes = !is_paused && record.asked_to_end != AskedToEnd::AtOnce;
             let is_fading = !competes && is_still_fading(record, frame);

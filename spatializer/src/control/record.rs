@@ -3,12 +3,12 @@
 use glam::Vec3;
 
 use super::buses::Buses;
+use super::source_tracker::{MotionFrame, SourceTracker};
 use crate::mixer::Voice;
 use crate::mixer::queues::Packet;
 use crate::pose::Pose;
 use crate::propagation::budget::Allowance;
-use crate::propagation::doppler::VelocityEstimator;
-use crate::protocol::{Command, PlaybackCommand, Slot, SourceMotion};
+use crate::protocol::{Command, PlaybackCommand, Slot};
 use crate::sound::{Attenuation, BusId, Directivity, Placement, SoundSettings};
 use crate::validate::amplitude_of;
 
@@ -58,16 +58,10 @@ struct Unsent {
 }
 
 pub(super) struct Record {
-    pose: Pose,
-    committed_position: Vec3,
-    estimator: VelocityEstimator,
-    given_velocity: Option<Vec3>,
+    pub tracker: SourceTracker,
     pub summary: Summary,
     pub sent: Decision,
     pub wanted: Decision,
-    has_new_pose: bool,
-    /// Whether it has moved in this commit, or has only just stopped.
-    is_moving: bool,
     pub kind: Kind,
     pub asked_to_end: AskedToEnd,
     /// On the audio clock.
@@ -125,15 +119,10 @@ impl Record {
         start_seconds: f64,
     ) -> Self {
         Self {
-            pose,
-            committed_position: pose.position,
-            estimator: VelocityEstimator::default(),
-            given_velocity: None,
+            tracker: SourceTracker::new(pose),
             summary: Summary::new(settings, kind),
             sent: Decision::default(),
             wanted: Decision::default(),
-            has_new_pose: false,
-            is_moving: false,
             kind,
             asked_to_end: AskedToEnd::No,
             start_seconds,
@@ -153,23 +142,6 @@ impl Record {
             self.summary = Summary::new(settings, self.kind);
             self.unsent.settings = true;
         }
-    }
-
-    #[inline]
-    pub fn set_pose(&mut self, pose: Pose) {
-        self.pose = pose;
-        self.has_new_pose = true;
-    }
-
-    /// Takes its present pose for a jump, and no motion.
-    pub fn forget_motion(&mut self) {
-        self.committed_position = self.pose.position;
-        self.estimator = VelocityEstimator::default();
-    }
-
-    pub fn set_velocity(&mut self, velocity: Option<Vec3>) {
-        self.has_new_pose |= self.given_velocity != velocity;
-        self.given_velocity = velocity;
     }
 
     pub fn seek(&mut self, seconds: f64) {
@@ -210,9 +182,9 @@ impl Record {
     fn facing_gain(&self, head: &Pose) -> f32 {
         let head =
             if self.summary.placement == Placement::World { head.position } else { Vec3::ZERO };
-        let to_head = (head - self.pose.position).normalize_or_zero();
+        let to_head = (head - self.tracker.position()).normalize_or_zero();
         let [low, ..] =
-            self.settings.directivity.gains(to_head.dot(self.pose.rotation * Vec3::NEG_Z));
+            self.settings.directivity.gains(to_head.dot(self.tracker.rotation() * Vec3::NEG_Z));
         low.max(LEAST_FACING_GAIN)
     }
 
@@ -220,24 +192,16 @@ impl Record {
     #[inline]
     pub fn world_position(&self, head: &Pose) -> Option<Vec3> {
         match self.summary.placement {
-            Placement::World => Some(self.pose.position),
-            Placement::HeadLocked => Some(head.position + head.rotation * self.pose.position),
+            Placement::World => Some(self.tracker.position()),
+            Placement::HeadLocked => Some(head.position + head.rotation * self.tracker.position()),
             Placement::Direction | Placement::Music => None,
         }
     }
 
-    /// Works out its velocity. The rate of commits is none if this one says nothing about speed.
+    /// Works out its velocity.
     #[inline]
-    pub fn observe_move(&mut self, commits_per_second: Option<f32>) {
-        self.is_moving = std::mem::take(&mut self.has_new_pose) || !self.estimator.is_still();
-        if !self.is_moving {
-            return;
-        }
-        let moved = self.pose.position - self.committed_position;
-        self.committed_position = self.pose.position;
-        if let Some(per_second) = commits_per_second.filter(|_| self.unsent.voice.is_none()) {
-            self.estimator.observe_move(moved, per_second);
-        }
+    pub fn observe_move(&mut self, frame: &MotionFrame) {
+        self.tracker.observe(frame, self.summary.placement == Placement::World);
     }
 
     /// Whether the mixer needs a word about it even if it is left virtual.
@@ -250,13 +214,14 @@ impl Record {
             || fade_out_seconds.is_some()
             || *stop
             || self.wanted != self.sent
-            || self.is_moving && self.may_be_fading()
+            || self.tracker.is_moving() && self.may_be_in_a_lane()
     }
 
     /// A voice is heard on its way to a pause or a stop, though it has given up its place in the budget.
+    /// A stream keeps its lane, and so its pitch must stay right while it is virtual.
     #[inline]
-    fn may_be_fading(&self) -> bool {
-        self.sent.is_paused || self.asked_to_end == AskedToEnd::AtOnce
+    fn may_be_in_a_lane(&self) -> bool {
+        self.sent.is_paused || self.asked_to_end == AskedToEnd::AtOnce || self.kind.is_stream()
     }
 
     /// Puts all its news in a packet.
@@ -265,10 +230,10 @@ impl Record {
         let was_real = self.sent.allowance.is_real;
         let turns_real = self.wanted.allowance.is_real && !was_real;
         if let Some(mut voice) = self.unsent.voice.take() {
-            voice.motion = self.motion();
+            voice.motion = self.tracker.motion();
             packet.new_voices.push(voice);
-        } else if turns_real || self.is_moving && (was_real || self.may_be_fading()) {
-            packet.update.motions.push((slot, self.motion()));
+        } else if turns_real || self.tracker.is_moving() && (was_real || self.may_be_in_a_lane()) {
+            packet.update.motions.push((slot, self.tracker.motion()));
         }
         if self.has_news() {
             self.report_commands(buses, |command| packet.update.commands.push((slot, command)));
@@ -300,14 +265,5 @@ impl Record {
             send(Command::Allowance(self.wanted.allowance));
         }
         self.sent = self.wanted;
-    }
-
-    #[inline]
-    fn motion(&self) -> SourceMotion {
-        SourceMotion {
-            position: self.pose.position,
-            velocity: self.given_velocity.unwrap_or(self.estimator.velocity()),
-            rotation: self.pose.rotation,
-        }
     }
 }

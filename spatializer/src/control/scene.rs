@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use glam::Vec3;
+
 use super::spatializer::Spatializer;
 use crate::error::{Error, Result};
 use crate::pose::Pose;
 use crate::propagation::room::Room;
 use crate::tracking::{HeadTracker, TrackingSpace};
+use crate::validate::check_velocity;
 
 impl Spatializer {
     /// Places the centre of the head in the world. After an error it stays where it was.
@@ -16,6 +19,18 @@ impl Spatializer {
     #[doc(alias = "set3DListenerAttributes", alias = "alListenerfv", alias = "SpatialListener")]
     pub fn set_listener(&mut self, head: Pose) -> Result<()> {
         self.listener.head = head.checked("listener")?;
+        Ok(())
+    }
+
+    /// Gives the listener's velocity in metres a second, in place of the one worked out from poses. `None` hands
+    /// back to the poses. After an error the old one holds.
+    ///
+    /// While a [`HeadTracker`] is heard this is the velocity of the [`TrackingSpace`], unless that states its own.
+    /// The head's motion within the space is added.
+    #[doc(alias = "AL_VELOCITY", alias = "doppler")]
+    pub fn set_listener_velocity(&mut self, velocity: Option<Vec3>) -> Result<()> {
+        check_velocity("listener's velocity", velocity)?;
+        self.listener.stated_velocity = velocity;
         Ok(())
     }
 

@@ -13,7 +13,7 @@ use crate::propagation::arrival::MAX_DELAY_SECONDS;
 use crate::sound::generator::{Generator, Recording};
 use crate::sound::stream::Stream;
 use crate::sound::{Content, Occlusion, Sound, SoundSettings, Start};
-use crate::validate::{check_fade, check_range};
+use crate::validate::{check_fade, check_range, check_velocity};
 
 /// How a sound is getting on.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -123,26 +123,30 @@ impl Spatializer {
     pub fn set_pose(&mut self, id: SoundId, pose: Pose) -> Result<()> {
         let pose = pose.checked("pose")?;
         if let Some(record) = self.sounds.get_mut(id) {
-            record.set_pose(pose);
+            record.tracker.set_pose(pose);
         }
         Ok(())
     }
 
-    /// [`Self::set_pose`] for a move that is no motion, however short it is.
+    /// [`Self::set_pose`] for a move that is no motion, however short it is. The velocity carries on through it.
     pub fn teleport(&mut self, id: SoundId, pose: Pose) -> Result<()> {
         self.set_pose(id, pose)?;
         if let Some(record) = self.sounds.get_mut(id) {
-            record.forget_motion();
+            record.tracker.declare_jump();
         }
         Ok(())
     }
 
     /// Gives a velocity in metres a second, such as a physics engine's, in place of the one worked out from poses.
+    ///
+    /// Give one to a new sound that is already moving, and its pitch is right from its first sample. `None` hands
+    /// back to the poses, from the velocity last given.
     #[doc(alias = "AL_VELOCITY", alias = "doppler")]
+    #[inline]
     pub fn set_velocity(&mut self, id: SoundId, velocity: Option<Vec3>) -> Result<()> {
-        check_range("velocity", velocity.map_or(0.0, Vec3::length), 0.0..=1e5)?;
+        check_velocity("velocity", velocity)?;
         if let Some(record) = self.sounds.get_mut(id) {
-            record.set_velocity(velocity);
+            record.tracker.set_velocity(velocity);
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ use crate::dsp::limiter::LIMITER_FRAMES;
 use crate::error::Result;
 use crate::mixer::Ending;
 use crate::mixer::queues::{GameQueues, Packet};
+use crate::motion::FrameTimer;
 use crate::render::design::{nearest_output_rate, resolve};
 use crate::render::pipeline::RenderPipeline;
 use crate::renderer_name::Renderer;
@@ -63,7 +64,7 @@ pub struct Spatializer {
     pub(super) buses: Buses,
     pub(super) rooms: Rooms,
     pub(super) listener: GameListener,
-    pub(super) committed_seconds: Option<f64>,
+    pub(super) frame_timer: FrameTimer,
     events: EventQueue,
     /// Whether the backend has stopped rendering. Live sounds' writers look at it too.
     pub(super) suspended: Arc<AtomicBool>,
@@ -92,7 +93,7 @@ impl Spatializer {
             buses: Buses::new(),
             rooms: Rooms::default(),
             listener: GameListener::default(),
-            committed_seconds: None,
+            frame_timer: FrameTimer::default(),
             events: EventQueue::default(),
             suspended: Arc::default(),
         }

@@ -2,7 +2,22 @@
 
 use super::clock::Clock;
 use crate::dsp::block::BLOCK;
+use crate::propagation::wavefront::{Endpoints, Wavefront};
 use crate::sound::Start;
+
+/// An arrival this near is settled, since the renderer is about to read ahead into it.
+const SETTLED_SECONDS: f64 = 0.01;
+
+/// How far a sound has got on its way to the listener.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Travel {
+    /// It has yet to set off.
+    Ahead,
+    /// The cue's time follows the listener's motion.
+    Underway(Wavefront),
+    /// The cue's time is settled, or the sound takes no time to travel.
+    Over,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Cue {
@@ -14,8 +29,7 @@ pub(super) struct Cue {
     at_seconds: f64,
     /// Whether that time has been moved onto a frame that is still to come.
     is_on_a_frame: bool,
-    /// Whether the sound's travel time is yet to be added.
-    awaits_travel: bool,
+    travel: Travel,
 }
 
 impl Cue {
@@ -25,27 +39,32 @@ impl Cue {
             fades_in: start.fade_in_seconds > 0.0 || start.offset_seconds > 0.0,
             at_seconds: start.at_seconds.unwrap_or(f64::NEG_INFINITY),
             is_on_a_frame: false,
-            awaits_travel: travels,
+            travel: if travels { Travel::Ahead } else { Travel::Over },
         }
     }
 
     /// The start after a seek. A sound that had not begun keeps the time of its `earlier` cue.
     pub fn after_seek(position: f64, fades_in: bool, earlier: Option<Self>) -> Self {
         let start = Start { at_seconds: earlier.map(|cue| cue.at_seconds), ..Start::default() };
-        Self { fades_in, ..Self::new(position, &start, false) }
+        let travel = earlier.map_or(Travel::Over, |cue| cue.travel);
+        Self { fades_in, travel, ..Self::new(position, &start, false) }
     }
 
     pub fn postpone(&mut self, blocks: u64, clock: &Clock) {
-        self.at_seconds += (blocks * BLOCK as u64) as f64 / clock.rate();
+        let seconds = (blocks * BLOCK as u64) as f64 / clock.rate();
+        self.at_seconds += seconds;
+        if let Travel::Underway(wavefront) = &mut self.travel {
+            wavefront.postpone(seconds);
+        }
     }
 
     pub fn awaits_travel(&self) -> bool {
-        self.awaits_travel
+        self.travel == Travel::Ahead
     }
 
     /// Settles the cue's time as far as it can be yet, and gives the frames until it from the start of the clock's
     /// block. A start as soon as possible is `ahead_frames` away, since the renderer reads that far ahead.
-    pub fn schedule(&mut self, clock: &Clock, ahead_frames: usize, travel_seconds: f32) -> f64 {
+    pub fn schedule(&mut self, clock: &Clock, ahead_frames: usize, endpoints: &Endpoints) -> f64 {
         let now = clock.seconds();
         let ahead_seconds = ahead_frames as f64 / clock.rate();
         if !self.is_on_a_frame {
@@ -54,11 +73,17 @@ impl Cue {
             self.at_seconds = clock.round_to_frame(at_seconds);
             self.is_on_a_frame = true;
         }
-        // The distance counts as it is when the sound sets off.
-        let sets_off = self.at_seconds - now < ahead_seconds + f64::from(clock.block_seconds());
-        if self.awaits_travel && sets_off {
-            self.at_seconds += f64::from(travel_seconds);
-            self.awaits_travel = false;
+        let next_read_seconds = now + ahead_seconds + f64::from(clock.block_seconds());
+        if self.awaits_travel() && self.at_seconds < next_read_seconds {
+            self.travel = Travel::Underway(Wavefront::new(endpoints, self.at_seconds));
+        }
+        if let Travel::Underway(wavefront) = self.travel {
+            let soonest_seconds = self.at_seconds.min(now + ahead_seconds);
+            self.at_seconds =
+                wavefront.arrival_seconds(&endpoints.listener, now).max(soonest_seconds);
+            if self.at_seconds < next_read_seconds + SETTLED_SECONDS {
+                self.travel = Travel::Over;
+            }
         }
         let frames = (self.at_seconds - now) * clock.rate();
         // Rounding in seconds must not move a start off its frame.

@@ -13,6 +13,9 @@ use crate::sound::SoundSettings;
 /// The air's filter gets no darker beyond this.
 const MOST_AIR_METRES: f32 = 1e4;
 
+/// Long enough for the quick smoothers to settle.
+const HURRY_SECONDS: f32 = 0.02;
+
 /// Two one-pole smoothers in a row, so that even a jump starts gently.
 #[derive(Clone, Copy)]
 struct TwoPoles<T> {
@@ -35,6 +38,8 @@ pub(super) struct DirectSmoother {
     smooth_send_volume: TwoPoles<Lanes>,
     near_field_metres: TwoPoles<Lanes>,
     pitch: TwoPoles<Lanes>,
+    /// For how much longer each pitch follows as quickly as a level does.
+    hurry_seconds: Lanes,
     /// Metres of standard air that each passes through.
     pub air_metres: Lanes,
 }
@@ -52,6 +57,7 @@ impl DirectSmoother {
             smooth_send_volume: TwoPoles::at([0.0; LANES]),
             near_field_metres: TwoPoles::at([1.0; LANES]),
             pitch: TwoPoles::at([1.0; LANES]),
+            hurry_seconds: [0.0; LANES],
             air_metres: [0.0; LANES],
         }
     }
@@ -59,6 +65,11 @@ impl DirectSmoother {
     pub fn configure(&mut self, lane: usize, settings: &SoundSettings, is_point: bool) {
         self.has_near_field[lane] = f32::from(is_point && settings.near_field);
         self.air_absorption[lane] = if is_point { settings.air_absorption } else { 0.0 };
+    }
+
+    /// Lets a pitch that began wrong go to the right one with no glide to be heard.
+    pub fn hurry_pitch(&mut self, lane: usize) {
+        self.hurry_seconds[lane] = HURRY_SECONDS;
     }
 
     /// Keeps a direction where it is heard, while it changes between the world's axes and the head's.
@@ -82,9 +93,14 @@ impl DirectSmoother {
         let mut quick = [0.0; LANES];
         let mut slow = [0.0; LANES];
         let mut near_field_metres = [0.0; LANES];
+        let block_seconds = context.clock.block_seconds();
         for lane in 0..LANES {
             quick[lane] = context.quick_retention * (1.0 - is_fresh[lane]);
-            slow[lane] = context.slow_retention * (1.0 - is_fresh[lane]);
+            let is_hurried = self.hurry_seconds[lane] > 0.0;
+            let retention =
+                if is_hurried { context.quick_retention } else { context.slow_retention };
+            slow[lane] = retention * (1.0 - is_fresh[lane]);
+            self.hurry_seconds[lane] = larger(self.hurry_seconds[lane] - block_seconds, 0.0);
             let metres = larger(direct.metres[lane], NEAREST_METRES);
             let unless_off = FAR_METRES * (1.0 - self.has_near_field[lane]);
             near_field_metres[lane] = smaller(metres + unless_off, FAR_METRES);

@@ -32,6 +32,13 @@ impl GameClock {
         }
     }
 
+    /// A time of the game's on the audio clock. One that is far from the clock's block is taken to be at its start.
+    pub fn audio_seconds(&self, game_seconds: f64, clock: &Clock) -> f64 {
+        let mapped = self.offset_seconds.map(|offset| game_seconds + offset);
+        let is_near = |seconds: &f64| (seconds - clock.seconds()).abs() < Self::JUMP_SECONDS;
+        mapped.filter(is_near).unwrap_or(clock.seconds())
+    }
+
     /// Moves on by a block, and gives the age of the latest poses at its end.
     pub fn advance(&mut self, clock: &Clock) -> f32 {
         let block_seconds = f64::from(clock.block_seconds());

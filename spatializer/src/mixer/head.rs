@@ -14,12 +14,13 @@ use crate::tracking::{TrackedHead, TrackedHeads, TrackingSpace};
 /// long device buffer.
 pub(super) const PREDICTION_SECONDS: f32 = 0.08;
 
-/// With no new pose for this long, its sender has stalled.
-pub(super) const STALE_SECONDS: f32 = 0.3;
+/// With no new pose for this long, a tracker has stalled.
+const STALE_SECONDS: f32 = 0.3;
 
 /// The head at one moment.
 #[derive(Clone, Copy)]
 pub(super) struct Head {
+    /// On the world's axes, from where the game last put the head. That keeps it exact far from the origin.
     pub in_world: Pose,
     /// Among the loudspeakers.
     pub in_layout: Pose,
@@ -53,8 +54,9 @@ impl HeadPredictor {
         }
     }
 
-    pub fn game_position(&self) -> Vec3 {
-        self.in_world.pose.position
+    /// The head in the world, as of the game's last frame.
+    pub fn game_motion(&self) -> &Moving {
+        &self.in_world
     }
 
     /// The head at `heard_seconds` on the steady clock, in a world that is `world_seconds` past the game's last frame.
@@ -65,14 +67,18 @@ impl HeadPredictor {
         let is_fresh =
             |head: &TrackedHead| clock.now_seconds - head.sent_seconds < f64::from(STALE_SECONDS);
         let tracked = self.tracker.as_mut().and_then(|heads| *heads.read()).filter(is_fresh);
+        let from_game_head = |mut motion: Moving| {
+            motion.pose.position -= self.in_world.pose.position;
+            motion.after(world_seconds)
+        };
         if let Some((head, (space, space_motion))) = tracked.zip(self.space) {
-            let space_motion = Moving { pose: space_motion.after(world_seconds), ..space_motion };
+            let space_motion = Moving { pose: from_game_head(space_motion), ..space_motion };
             let motion = Moving { pose: head.motion.after(since(head.seconds)), ..head.motion };
             return place(motion, &space, space_motion);
         }
 
         let mut head = Head {
-            in_world: self.in_world.after(world_seconds),
+            in_world: from_game_head(self.in_world),
             in_layout: self.in_layout.after(world_seconds),
             velocity: self.in_world.velocity,
         };

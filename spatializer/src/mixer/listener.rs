@@ -2,23 +2,28 @@
 
 use std::sync::Arc;
 
-use glam::{Mat3, Quat, Vec3, Vec4};
+use glam::{Mat3, Quat, Vec4};
 
 use super::clock::Clock;
 use super::game_clock::GameClock;
-use super::head::{Head, HeadPredictor, PREDICTION_SECONDS, STALE_SECONDS};
+use super::head::{Head, HeadPredictor, PREDICTION_SECONDS};
 use super::output_clock::OutputClock;
 use crate::dsp::ramp::Ramp;
 use crate::pose::Pose;
-use crate::propagation::poses::Listener;
+use crate::propagation::poses::{Listener, Sighting};
 use crate::protocol::Update;
 use crate::render::orientation::Orientation;
 use crate::timing::Timing;
+
+/// Pitches hold through a long frame. With no frame for this long the game has stalled, and nothing is moving.
+const STALE_SECONDS: f32 = 3.0;
 
 pub(super) struct ListenerTracker {
     game_clock: GameClock,
     /// The time of the newest update that the game's clock has not yet seen.
     unseen_game_seconds: Option<f64>,
+    /// The time of the newest update on the audio clock.
+    sighted_seconds: f64,
     output_clock: OutputClock,
     predictor: HeadPredictor,
     rotation_in_world: Smoothed,
@@ -32,6 +37,7 @@ impl ListenerTracker {
         Self {
             game_clock: GameClock::default(),
             unseen_game_seconds: None,
+            sighted_seconds: 0.0,
             output_clock: OutputClock::new(timing),
             predictor: HeadPredictor::default(),
             rotation_in_world: Smoothed::default(),
@@ -41,9 +47,10 @@ impl ListenerTracker {
         }
     }
 
-    pub fn take(&mut self, update: &mut Update) {
+    pub fn take(&mut self, update: &mut Update, clock: &Clock) {
         self.predictor.take(update);
         self.unseen_game_seconds = Some(update.game_seconds);
+        self.sighted_seconds = self.game_clock.audio_seconds(update.game_seconds, clock);
     }
 
     /// Notes that the device has asked for a buffer, which begins at this time on the audio clock.
@@ -76,7 +83,8 @@ impl ListenerTracker {
         let head = self.predictor.predict(prediction_seconds, heard_seconds, &self.output_clock);
         self.smooth(&head, if is_idle { 0.0 } else { retention });
         Listener {
-            position: head.in_world.position,
+            sighting: self.sighting(),
+            carried: head.in_world.position,
             velocity: head.velocity,
             rotation: self.rotation(),
             prediction_seconds,
@@ -94,8 +102,13 @@ impl ListenerTracker {
     }
 
     /// Where the game last put the head.
-    pub fn game_position(&self) -> Vec3 {
-        self.predictor.game_position()
+    pub fn sighting(&self) -> Sighting {
+        let head = self.predictor.game_motion();
+        Sighting {
+            position: head.pose.position,
+            velocity: head.velocity,
+            seconds: self.sighted_seconds,
+        }
     }
 
     fn smooth(&mut self, head: &Head, retention: f32) {

@@ -209,7 +209,11 @@ impl Mixer {
             group.prepare(&context, indirect, turn, pipelines);
             let mut workspace =
                 Workspace { resampler: &mut scratch.resampler, info, look_ahead_budget };
-            group.fill_streams(context.read_ahead.source_frames, &mut workspace);
+            group.fill_streams(
+                context.read_ahead.source_frames,
+                clock.block_seconds(),
+                &mut workspace,
+            );
             group.render_direct(turn, pipelines, scratch);
             group.render_music(output, scratch);
             group.render_beds(turn, &context, pipelines, scratch, &mut self.bed_channels);
@@ -258,7 +262,7 @@ impl Mixer {
 
     /// Takes what it keeps out of the packet, and leaves there whatever is to be freed.
     fn apply(&mut self, Packet { update, new_groups, new_voices }: &mut Packet) {
-        self.listener.take(update);
+        self.listener.take(update, &self.clock);
         self.surroundings = update.surroundings;
         self.buses.set_volume(update.volume);
         for fade in &update.bus_fades {
@@ -294,7 +298,7 @@ impl Mixer {
             read_ahead: self.chain.read_ahead(),
             buses: &self.buses,
             meters: &self.meters,
-            listener: self.listener.game_position(),
+            listener: self.listener.sighting(),
             head: self.listener.rotation(),
         };
         work(&mut self.voices, &now);

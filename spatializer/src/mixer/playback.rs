@@ -26,6 +26,7 @@ use super::playhead::Playhead;
 use crate::dsp::block::BLOCK;
 use crate::dsp::ramp::Ramp;
 use crate::dsp::smoothing::smoothstep;
+use crate::propagation::wavefront::Endpoints;
 use crate::protocol::PlaybackCommand;
 use crate::sound::Start;
 use crate::sound::presence::NOTICE_SECONDS;
@@ -71,7 +72,7 @@ pub(super) struct Conditions {
     pub step: f64,
     /// How far past the playhead the renderer reads.
     pub ahead_frames: usize,
-    pub travel_seconds: f32,
+    pub endpoints: Endpoints,
     /// False holds a start back, as for a bed whose decoder is still being designed.
     pub can_start: bool,
 }
@@ -294,8 +295,8 @@ impl Playback {
         conditions: &Conditions,
         most_blocks: u64,
     ) -> u64 {
-        let Conditions { clock, step, ahead_frames, travel_seconds, can_start } = *conditions;
-        let frames_left = cue.schedule(&clock, ahead_frames, travel_seconds);
+        let Conditions { clock, step, ahead_frames, endpoints, can_start } = *conditions;
+        let frames_left = cue.schedule(&clock, ahead_frames, &endpoints);
         playhead.set_position(cue.position - frames_left * step);
 
         let block_frames = BLOCK as f64;

@@ -1,7 +1,5 @@
 //! One playing sound on the audio thread: a signal, its playback, and the arrivals by which it is heard.
 
-use glam::Vec3;
-
 use super::bed::BedPlayer;
 use super::clock::Clock;
 use super::context::{ReadAhead, SLOW_SECONDS};
@@ -10,7 +8,8 @@ use super::glide::Glide;
 use super::indirect::IndirectList;
 use super::playback::{Conditions, Ending, Playback};
 use super::playhead::{Playhead, Signal};
-use crate::propagation::doppler::travel_seconds;
+use crate::propagation::poses::Sighting;
+use crate::propagation::wavefront::Endpoints;
 use crate::protocol::{Command, Slot, SourceMotion};
 use crate::sound::{Placement, SoundSettings, Start};
 
@@ -118,31 +117,39 @@ impl Voice {
         self.playback.presence(&self.playhead, self.settings.speed, self.indirect.linger)
     }
 
-    /// What its playback runs under, when it is `metres` from the listener.
+    /// What its playback runs under.
     pub(super) fn conditions(
         &self,
         clock: Clock,
         ahead: ReadAhead,
         step: f64,
-        metres: f32,
+        listener: Sighting,
     ) -> Conditions {
         Conditions {
             clock,
             step,
             ahead_frames: if self.bed.is_some() { ahead.bed_frames } else { ahead.source_frames },
-            travel_seconds: if self.is_point() { travel_seconds(metres) } else { 0.0 },
+            endpoints: self.endpoints(listener),
             can_start: true,
         }
     }
 
+    /// The two ends of its sound's way, on the axes of its own pose.
+    fn endpoints(&self, listener: Sighting) -> Endpoints {
+        let SourceMotion { position, velocity, .. } = self.motion;
+        let source = Sighting { position, velocity, ..listener };
+        match self.settings.placement {
+            _ if !self.is_point() => Endpoints::default(),
+            Placement::World => Endpoints { source, listener },
+            _ => Endpoints { source, ..Endpoints::default() },
+        }
+    }
+
     /// Moves a virtual voice on to the present. It has no Doppler shift.
-    pub(super) fn catch_up(&mut self, clock: Clock, ahead: ReadAhead, listener: Vec3) {
+    pub(super) fn catch_up(&mut self, clock: Clock, ahead: ReadAhead, listener: Sighting) {
         if self.caught_up_to == clock.block {
             return;
         }
-        let origin =
-            if self.settings.placement == Placement::World { listener } else { Vec3::ZERO };
-        let metres = self.motion.position.distance(origin);
         while self.caught_up_to < clock.block {
             let (speed, blocks) = match self.speed.is_gliding() {
                 true => (self.speed.advance(clock.retention(SLOW_SECONDS)), 1),
@@ -150,7 +157,7 @@ impl Voice {
             };
             let step = self.playhead.step_at(speed, clock.rate());
             let conditions =
-                self.conditions(clock.at_block(self.caught_up_to), ahead, step, metres);
+                self.conditions(clock.at_block(self.caught_up_to), ahead, step, listener);
             self.playback.catch_up(&mut self.playhead, conditions, blocks);
             self.caught_up_to += blocks;
         }

@@ -1,6 +1,6 @@
 //! Every voice, by its slot. One that is mixed has a lane in a group, and a virtual one only keeps time.
 
-use glam::{Mat3, Vec3};
+use glam::Mat3;
 use rtrb::Producer;
 
 use super::buses::Buses;
@@ -14,6 +14,7 @@ use crate::dsp::block::BLOCK;
 use crate::dsp::lanes::LANES;
 use crate::dsp::oversample::REACH;
 use crate::maths::lead_frames;
+use crate::propagation::poses::Sighting;
 use crate::protocol::{Command, Meters, Slot, SourceMotion};
 
 /// Each virtual voice is looked at once in this many blocks.
@@ -39,7 +40,7 @@ pub(super) struct BetweenBlocks<'a> {
     pub read_ahead: ReadAhead,
     pub buses: &'a Buses,
     pub meters: &'a Meters,
-    pub listener: Vec3,
+    pub listener: Sighting,
     /// Turns the head's axes into the world's.
     pub head: Mat3,
 }

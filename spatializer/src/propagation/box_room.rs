@@ -69,7 +69,7 @@ pub(super) fn add_reflections(
     let half_size = room.size / 2.0;
     let inside = |point: Vec3| room.onto_own_axes(point).clamp(-half_size, half_size);
     let from = inside(source.position);
-    let to = inside(listener.position);
+    let to = inside(listener.position());
     let direct_metres = from.distance(to);
 
     for (wall, material) in room.walls.iter().enumerate() {

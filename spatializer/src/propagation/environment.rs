@@ -12,6 +12,7 @@ const FADE_SECONDS: f32 = 0.12;
 
 #[derive(Clone, Copy)]
 struct Slot {
+    /// At its predicted pose.
     room: Room,
     space: Space,
 }
@@ -40,11 +41,16 @@ impl Environment {
                 *free = Some(Slot::new(heard));
             }
         }
-        let strongest = wanted.strongest_room().and_then(|(key, _)| self.slot_of(key));
+        for (heard, motion) in wanted.rooms.iter().flatten().zip(&wanted.motions) {
+            let mut slots = self.slots.iter_mut().flatten();
+            if let Some(slot) = slots.find(|slot| slot.space.key == heard.key) {
+                slot.room.pose = motion.after(prediction_seconds);
+            }
+        }
+        let strongest = wanted.rooms[0].and_then(|heard| self.slot_of(heard.key));
         self.reflecting = strongest.filter(|slot| slot.room.reflections > 0.0).map(|slot| {
-            let pose = wanted.strongest_room_motion.after(prediction_seconds);
             let Space { key, weight, .. } = slot.space;
-            HeardRoom { key, room: slot.room.with_pose(pose), weight: weight.end }
+            HeardRoom { key, room: slot.room, weight: weight.end }
         });
     }
 
@@ -85,7 +91,8 @@ impl Slot {
 
     /// With no `heard`, it fades out.
     fn follow(&mut self, heard: Option<&HeardRoom>, block_seconds: f32) {
-        if let Some(heard) = heard.filter(|heard| heard.room != self.room) {
+        if let Some(heard) = heard.filter(|heard| heard.room.with_pose(self.room.pose) != self.room)
+        {
             self.room = heard.room;
             self.space.reverberation = box_room::reverberation(&heard.room);
         }

@@ -87,8 +87,8 @@ impl SourceLanes {
         for lane in 0..LANES {
             let is_in_world = self.is_in_world[lane];
             let velocity = self.velocity.lane(lane);
-            let own_offset = self.position.lane(lane) - listener.position * is_in_world
-                + velocity * listener.prediction_seconds;
+            let own_offset = (self.position.lane(lane) - listener.sighting.position * is_in_world)
+                + (velocity * listener.prediction_seconds - listener.carried * is_in_world);
             let metres = own_offset.length();
             // A plane wave's vector may be of any length, and is never inside the head.
             let head_radius = (is_in_world + self.is_head_locked[lane]) * HEAD_RADIUS;

@@ -7,7 +7,8 @@
 //! | --- | --- |
 //! | [`free_field`] | The direct arrival: distance, directivity, occlusion and size |
 //! | [`box_room`] | Six early reflections, a send, and the room's reverberation |
-//! | [`doppler`] | The pitch that motion adds, and the travel time |
+//! | [`doppler`] | The pitch that motion adds |
+//! | [`wavefront`] | The travel time of a start |
 //!
 //! A new model adds its arrivals in [`propagate`] and its spaces to the [`Environment`]. It asks for its share of
 //! the [`budget`] in [`Surroundings::claim`](surroundings::Surroundings::claim).
@@ -27,6 +28,7 @@ pub(crate) mod poses;
 pub(crate) mod room;
 pub(crate) mod space;
 pub(crate) mod surroundings;
+pub(crate) mod wavefront;
 
 use arrival::Paths;
 use environment::Environment;

@@ -4,10 +4,29 @@ use glam::{Mat3, Quat, Vec3};
 
 use crate::sound::{Placement, SoundSettings};
 
+/// Where the game put something, and how it was moving.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Sighting {
+    pub position: Vec3,
+    /// Metres a second.
+    pub velocity: Vec3,
+    /// On the audio clock.
+    pub seconds: f64,
+}
+
+impl Sighting {
+    pub fn position_at(&self, seconds: f64) -> Vec3 {
+        self.position + self.velocity * (seconds - self.seconds) as f32
+    }
+}
+
 /// The centre of the head.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Listener {
-    pub position: Vec3,
+    /// As of the game's latest frame.
+    pub sighting: Sighting,
+    /// From there to where it is now. Far from the origin, their sum would round this away.
+    pub carried: Vec3,
     /// Metres a second.
     pub velocity: Vec3,
     /// Turns the head's axes into the world's.
@@ -16,6 +35,13 @@ pub(crate) struct Listener {
     pub prediction_seconds: f32,
     /// Whether those poses are so old that nothing can be taken to be moving.
     pub is_stale: bool,
+}
+
+impl Listener {
+    #[inline]
+    pub fn position(&self) -> Vec3 {
+        self.sighting.position + self.carried
+    }
 }
 
 /// A source, as seen from the listener.
@@ -45,6 +71,6 @@ impl<'a> Emitter<'a> {
         if settings.placement == Placement::HeadLocked {
             facing = listener.rotation * facing;
         }
-        Self { settings, position: listener.position + offset, offset, metres, facing }
+        Self { settings, position: listener.position() + offset, offset, metres, facing }
     }
 }

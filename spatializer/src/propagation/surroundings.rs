@@ -14,8 +14,8 @@ use crate::sound::SoundSettings;
 pub(crate) struct Surroundings {
     /// The strongest first. That one also gives the early reflections.
     pub(super) rooms: [Option<HeardRoom>; HEARD_SPACES],
-    /// A room that travels with the listener must be predicted as the listener is.
-    pub strongest_room_motion: Moving,
+    /// In the same order. A room that travels with the listener must be predicted as the listener is.
+    pub motions: [Moving; HEARD_SPACES],
 }
 
 impl Surroundings {
@@ -46,12 +46,14 @@ impl Surroundings {
         for heard in rooms.iter_mut().flatten() {
             heard.weight /= power.sqrt().max(1.0);
         }
-        Self { rooms, strongest_room_motion: Moving::default() }
+        let motions =
+            rooms.map(|heard| heard.map_or(Moving::default(), |it| Moving::still(it.room.pose)));
+        Self { rooms, motions }
     }
 
-    /// The key and pose of the room that is heard most.
-    pub fn strongest_room(&self) -> Option<(u64, Pose)> {
-        self.rooms[0].as_ref().map(|heard| (heard.key, heard.room.pose))
+    /// The key and pose of each room, with the strongest first.
+    pub fn poses(&self) -> [Option<(u64, Pose)>; HEARD_SPACES] {
+        self.rooms.map(|heard| heard.map(|heard| (heard.key, heard.room.pose)))
     }
 
     /// The indirect arrivals that a source at this position would have, without working them out.

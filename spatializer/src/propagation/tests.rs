@@ -8,18 +8,19 @@ use super::environment::Environment;
 use super::free_field::is_plain;
 use super::free_field_lanes::SourceLanes;
 use super::material::Material;
-use super::poses::{Emitter, Listener};
+use super::poses::{Emitter, Listener, Sighting};
 use super::propagate;
 use super::room::Room;
 use super::surroundings::Surroundings;
 use crate::dsp::lanes::LANES;
 use crate::dsp::noise::test_noise;
-use crate::pose::{Moving, Pose};
+use crate::pose::Pose;
 use crate::sound::{Attenuation, Placement, SoundSettings};
 
 fn listener_at(position: Vec3) -> Listener {
     Listener {
-        position,
+        sighting: Sighting { position, ..Sighting::default() },
+        carried: Vec3::ZERO,
         velocity: Vec3::ZERO,
         rotation: Mat3::IDENTITY,
         prediction_seconds: 0.0,
@@ -28,10 +29,7 @@ fn listener_at(position: Vec3) -> Listener {
 }
 
 fn environment(listener: Vec3, rooms: &[(u64, Room)]) -> Environment {
-    let mut surroundings = Surroundings::of(listener, rooms);
-    if let Some((_, pose)) = surroundings.strongest_room() {
-        surroundings.strongest_room_motion = Moving::still(pose);
-    }
+    let surroundings = Surroundings::of(listener, rooms);
     let mut environment = Environment::default();
     environment.follow(&surroundings, 0.003, 0.0);
     environment

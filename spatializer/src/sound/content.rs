@@ -42,6 +42,9 @@ impl Sound {
     /// Mono samples that another thread pushes, as voice chat does. It ends once the writer is dropped and drained.
     ///
     /// Sound starts, and restarts after running dry, when `buffer_seconds` of it are waiting.
+    ///
+    /// A writer that keeps to real time is followed through Doppler shift, changes of speed and clock drift. Whole
+    /// periods are repeated or left out for that, so the pitch holds. What is pushed well ahead plays untouched.
     pub fn live(sample_rate: u32, buffer_seconds: f32) -> Result<(Self, LiveWriter)> {
         let (reader, writer) = live::channel(sample_rate, buffer_seconds)?;
         Ok((Content::Live(reader).into(), writer))

@@ -127,6 +127,13 @@ impl Stream {
         self.end = None;
     }
 
+    /// Notes that a block of the output has passed, whether or not the stream played in it.
+    pub fn keep_time(&mut self, block_seconds: f32) {
+        if let Generator::Live(live) = &mut self.generator {
+            live.keep_time(block_seconds);
+        }
+    }
+
     /// Makes blocks until this position exists.
     pub fn fill_to(&mut self, position: f64, workspace: &mut Workspace) {
         while self.end.is_none() && (self.mid.written() as f64) < position {

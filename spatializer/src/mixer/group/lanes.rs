@@ -112,6 +112,9 @@ impl VoiceGroup {
     #[inline]
     pub(in crate::mixer) fn place(&mut self, lane: usize, motion: &SourceMotion) {
         self.sources.place(lane, motion.position, motion.velocity);
+        if motion.corrects_guess {
+            self.smoother.hurry_pitch(lane);
+        }
         if let Some(voice) = &mut self.voices[lane] {
             voice.motion = *motion;
         }

@@ -52,7 +52,7 @@ impl VoiceGroup {
         }
         self.set_steps(context);
         for lane in self.changing {
-            self.run_playback(lane, direct.metres[lane], context, turn, pipelines);
+            self.run_playback(lane, context, turn, pipelines);
         }
         vectorized!(self.classify(!propagated.is_empty()));
     }
@@ -125,7 +125,6 @@ impl VoiceGroup {
     fn run_playback(
         &mut self,
         lane: usize,
-        metres: f32,
         context: &BlockContext,
         turn: usize,
         pipelines: &mut CrossFade,
@@ -135,8 +134,12 @@ impl VoiceGroup {
             self.music.set(lane, !self.music.contains(lane));
             self.propagated.set(lane, true);
         }
-        let mut conditions =
-            voice.conditions(context.clock, context.read_ahead, voice.step, metres);
+        let mut conditions = voice.conditions(
+            context.clock,
+            context.read_ahead,
+            voice.step,
+            context.listener.sighting,
+        );
         // A bed of a new kind waits for its decoder rather than lose its opening.
         if let Some(player) = &voice.bed {
             let mut heard_through = pipelines.weighted(turn + lane);

@@ -20,6 +20,7 @@ impl VoiceGroup {
     pub(in crate::mixer) fn fill_streams(
         &mut self,
         ahead_frames: usize,
+        block_seconds: f32,
         workspace: &mut Workspace,
     ) {
         for lane in self.streams {
@@ -28,6 +29,7 @@ impl VoiceGroup {
             };
             let last_read = playhead.position() + *step * (BLOCK + ahead_frames) as f64;
             if let Signal::Stream(stream) = &mut playhead.signal {
+                stream.keep_time(block_seconds);
                 stream.fill_to(last_read + resampler::reach(*step), workspace);
             }
         }

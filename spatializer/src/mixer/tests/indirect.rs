@@ -39,7 +39,8 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
     let context = BlockContext {
         clock,
         listener: Listener {
-            position: Vec3::ZERO,
+            sighting: Default::default(),
+            carried: Vec3::ZERO,
             velocity: Vec3::ZERO,
             rotation: Mat3::IDENTITY,
             prediction_seconds: 0.0,

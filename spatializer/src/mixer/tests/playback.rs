@@ -25,8 +25,13 @@ impl Machine {
         let mut playback = Playback::new(&mut playhead, &start, true);
         playback.set_real(is_real);
         let clock = Clock::new(RATE);
-        let conditions =
-            Conditions { clock, step: 2.0, ahead_frames: 32, travel_seconds: 0.0, can_start: true };
+        let conditions = Conditions {
+            clock,
+            step: 2.0,
+            ahead_frames: 32,
+            endpoints: Default::default(),
+            can_start: true,
+        };
         Self { playhead, playback, conditions }
     }
 
@@ -65,8 +70,8 @@ fn a_virtual_voice_keeps_the_time_of_a_real_one_through_any_commands() {
         let [mut real, mut unheard] =
             [true, false].map(|is_real| Machine::new(start, seed % 2 == 0, is_real));
         let travel_seconds = 0.1 * random();
-        real.conditions.travel_seconds = travel_seconds;
-        unheard.conditions.travel_seconds = travel_seconds;
+        real.conditions.endpoints.source.position.x = 343.0 * travel_seconds;
+        unheard.conditions.endpoints.source.position.x = 343.0 * travel_seconds;
         for turn in 0..40 {
             let fade_seconds = if random() < 0.5 { 0.0 } else { 0.2 * random() };
             let command = match random() {

@@ -121,3 +121,9 @@ pub fn decay_seconds(response: &[f32]) -> f32 {
 pub fn correlation(a: &[f32], b: &[f32]) -> f32 {
     dot(a, b) / (energy(a) * energy(b)).sqrt()
 }
+
+/// The furthest that a tone's pitch strays from `hertz` in any 20 ms, in cents.
+pub fn worst_cents(samples: &[f32], hertz: f32) -> f32 {
+    let cents = |span: &[f32]| 1200.0 * (pitch(span) / hertz).log2().abs();
+    samples.chunks_exact(RATE / 50).map(cents).fold(0.0, f32::max)
+}
