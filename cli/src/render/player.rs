@@ -117,7 +117,11 @@ impl<'a> ScenePlayer<'a> {
         self.offline.render(&mut self.block);
         self.check_streams()?;
         let spatializer = self.offline.spatializer();
-        while spatializer.next_event().is_some() {}
+        while let Some(event) = spatializer.next_event() {
+            if let interaural::Event::DesignWarning(warning) = event {
+                eprintln!("warning: {warning}");
+            }
+        }
         self.playing.retain(|playing| spatializer.state(playing.id).is_some());
         self.limiter_gain = self.limiter_gain.min(spatializer.stats().limiter_gain);
 

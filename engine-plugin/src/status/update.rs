@@ -39,6 +39,7 @@ pub(crate) fn receive_events(
                 *has_renderer = true;
                 renderer_changes.write(RendererChanged { renderer });
             }
+            Event::DesignWarning(warning) => bevy_log::warn!("{warning}"),
             Event::ConfigFailed(error) => {
                 reporter.report(error.within("InterauralSettings"));
                 // With no earlier renderer to play on, the game would be silent.

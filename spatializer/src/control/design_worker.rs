@@ -26,6 +26,8 @@ pub(crate) enum Outcome {
         error: Error,
         still_heard: Option<Config>,
     },
+    /// It comes before the design that it is about.
+    Warning(Error),
 }
 
 struct Requests {
@@ -42,6 +44,8 @@ struct Requests {
     is_requested: bool,
     is_worker_running: bool,
     outcomes: VecDeque<Outcome>,
+    /// Those of the last good design, so that each is given once while it holds.
+    warnings: Vec<Error>,
 }
 
 pub(crate) struct DesignWorker {
@@ -70,6 +74,7 @@ impl DesignWorker {
             is_requested: false,
             is_worker_running: false,
             outcomes: VecDeque::new(),
+            warnings: Vec::new(),
         };
         Self {
             requests: requests.into(),
@@ -187,7 +192,8 @@ impl DesignWorker {
 
         let mut requests = lock(&self.requests);
         match designed {
-            Ok(pipeline) => {
+            Ok(mut pipeline) => {
+                requests.warn(std::mem::take(&mut pipeline.warnings));
                 let RenderPipeline { renderer, latency_frames, .. } = *pipeline;
                 let mut pipeline = Some(pipeline);
                 let taken = pipeline.take_if(|_| take);
@@ -211,6 +217,12 @@ impl DesignWorker {
 }
 
 impl Requests {
+    fn warn(&mut self, warnings: Vec<Error>) {
+        let new = warnings.iter().filter(|warning| !self.warnings.contains(warning));
+        self.outcomes.extend(new.cloned().map(Outcome::Warning));
+        self.warnings = warnings;
+    }
+
     /// After a failure, goes back to the last good configuration, unless a newer one has been asked for.
     fn fall_back(&mut self) -> Option<Config> {
         let last_good = self.last_good.clone().filter(|_| !self.is_pending)?;

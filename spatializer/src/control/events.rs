@@ -20,6 +20,8 @@ pub enum Event {
     Configured(Renderer),
     /// Filters could not be designed. The last good configuration plays on.
     ConfigFailed(Error),
+    /// A part of a design failed its check against the HRTF, and was replaced. Log it or show it to the user.
+    DesignWarning(Error),
 }
 
 #[derive(Default)]

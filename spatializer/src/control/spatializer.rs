@@ -216,6 +216,7 @@ impl Spatializer {
                         self.events.push(Event::Configured(renderer));
                     }
                 }
+                Outcome::Warning(warning) => self.events.push(Event::DesignWarning(warning)),
                 Outcome::Failed { error, still_heard } => {
                     if let Some(config) = still_heard {
                         self.config = config;

@@ -9,7 +9,7 @@ use std::{
 use glam::Vec3;
 
 use super::measurements::{self, Measurements, RawMeasurements};
-use super::{sofa, sphere, trim};
+use super::{sides, sofa, sphere, trim};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::maths::HEAD_RADIUS;
@@ -58,10 +58,10 @@ impl Hrtf {
     #[doc(alias("sofaData"))]
     pub fn from_bytes(name: impl ToString, bytes: impl AsRef<[u8]>) -> Result<Self> {
         let name = name.to_string();
-        let raw = files::guarded(&name, || {
+        let (raw, warnings) = files::guarded(&name, || {
             sofa::read(bytes.as_ref()).map_err(|cause| Error::new(&name, cause))
         })?;
-        Self::from_raw(name, &raw)
+        Self::from_raw(name, &raw, warnings)
     }
 
     /// An HRTF from impulse responses in memory: for each direction, in Bevy's axes, the left ear's and the right's.
@@ -88,7 +88,8 @@ impl Hrtf {
             samples,
             delays: vec![0.0; 2 * responses.len()],
         };
-        Self::from_raw(name, &raw)
+        raw.check().map_err(|cause| Error::new(&name, cause))?;
+        Self::from_raw(name, &raw, Vec::new())
     }
 
     /// A rigid sphere the size of an average head, with an ear at each side. Having no outer ears,
@@ -108,7 +109,7 @@ impl Hrtf {
                 format!("a radius of {metres} m is not from 0.04 to 0.12 m"),
             ));
         }
-        Self::from_raw("rigid sphere".into(), &sphere::measure(metres))
+        Self::from_raw("rigid sphere".into(), &sphere::measure(metres), Vec::new())
     }
 
     /// The file's path, or the name that it was given.
@@ -136,10 +137,11 @@ impl Hrtf {
         &self.0.measurements
     }
 
-    fn from_raw(name: String, raw: &RawMeasurements) -> Result<Self> {
-        let mut warnings = Vec::new();
-        let measurements =
+    fn from_raw(name: String, raw: &RawMeasurements, mut warnings: Vec<String>) -> Result<Self> {
+        let mut measurements =
             trim::check_and_trim(raw, &mut warnings).map_err(|cause| Error::new(&name, cause))?;
+        sides::match_polarities(&mut measurements, &mut warnings);
+        warnings.extend(sides::warning(&measurements).map(String::from));
         Ok(Self(Arc::new(Dataset { name, warnings, measurements })))
     }
 }

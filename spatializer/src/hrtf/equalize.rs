@@ -97,9 +97,14 @@ fn remove_common_bass_phase(hrtf: &mut PreparedHrtf) {
             *mean += bin * phasor * hrtf.areas[response / 2];
         }
     }
-    for (bin, mean) in mean.iter_mut().enumerate() {
+    // A steep roll-off leads by more than half a turn, so the phase is unwrapped, from the treble down.
+    let mut phase = 0.0;
+    for (bin, mean) in mean.iter_mut().enumerate().rev() {
+        if bin < bass_bins {
+            phase += (*mean * Complex32::cis(-phase)).arg();
+        }
         let removed = raised_cosine((to - bin as f32 * step) / (to - from));
-        *mean = Complex32::cis(-mean.arg() * removed);
+        *mean = Complex32::cis(-phase * removed);
     }
     hrtf.filter(&mean);
 }

@@ -66,6 +66,12 @@ impl RawMeasurements {
                 index / (2 * self.taps) + 1
             ));
         }
+        if self.positions.iter().all(|position| position.length() < 1e-6) {
+            return Err(
+                "every source is on the listener and has no direction, as in a headphone filter"
+                    .into(),
+            );
+        }
         if let Some(index) =
             self.positions.iter().position(|position| !(1e-6..1e9).contains(&position.length()))
         {

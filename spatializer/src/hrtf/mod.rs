@@ -5,12 +5,15 @@
 //! from.
 
 mod dataset;
+mod ear_comparison;
 mod equalize;
+mod excess_phase;
 mod fill;
 mod measurements;
 mod preparation;
 mod prepared;
 mod selection;
+mod sides;
 mod sofa;
 pub(crate) mod spectrum;
 pub mod sphere;

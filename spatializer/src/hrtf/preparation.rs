@@ -9,7 +9,7 @@ use super::dataset::Hrtf;
 use super::measurements::Measurements;
 use super::prepared::{FADED_SHARE, PreparedHrtf};
 use super::spectrum::{delay_phasors, from_parts};
-use super::{equalize, fill};
+use super::{equalize, excess_phase, fill};
 use crate::maths::{Triangulation, lead_frames};
 
 /// Nothing is kept above this. At a faster output, an HRTF measured at 48 kHz passes whole.
@@ -32,9 +32,12 @@ impl PreparedHrtf {
         let all = prepared.directions.len();
         equalize::normalize(&mut prepared, measured);
         equalize::align(&mut prepared);
+        excess_phase::remove_shared(&mut prepared);
         fill::fill(&mut prepared);
         if equalize {
             equalize::equalize(&mut prepared);
+            // Restoring the bass leaves a shared phase of its own.
+            excess_phase::remove_shared(&mut prepared);
         }
         equalize::normalize(&mut prepared, all);
         prepared.common = equalize::common_response(&prepared, all);

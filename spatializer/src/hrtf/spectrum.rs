@@ -16,6 +16,16 @@ const PHASE_LIMIT_HERTZ: f32 = 1500.0;
 /// The earliest and the latest that sound may reach an ear, in seconds after it reaches the centre of the head.
 pub(super) const ARRIVAL_SECONDS: [f32; 2] = [-0.0006, 0.001];
 
+/// Lags between the ears are sought over this span, in seconds.
+pub(crate) const INTERAURAL_SECONDS: [f32; 2] = [-0.0015, 0.0015];
+
+/// The band that shows a lag roughly, in hertz. Below it many measurements hold only noise, and above it the outer ear
+/// has its own way with the phase.
+pub(crate) const WHITENED_HERTZ: [f32; 2] = [200.0, 4_000.0];
+
+/// Under half a period at the phase limit, in seconds.
+const SAME_PEAK_SECONDS: f32 = 0.0003;
+
 /// The weight of a frequency in an interaural time difference (ITD): one below 1.5 kHz, falling steeply above.
 pub(crate) fn itd_weight(hertz: f32) -> f32 {
     1.0 / (1.0 + (hertz / PHASE_LIMIT_HERTZ).powi(16))
@@ -122,18 +132,57 @@ pub(crate) fn circular_peak(correlation: &[f32], lags: std::ops::RangeInclusive<
     lag as f32 + offset.clamp(-0.5, 0.5)
 }
 
-/// How many seconds later `response` is than `model`, at the frequencies that carry an ITD.
+/// The cross-spectrum, at the frequencies that carry an ITD, whose correlation peaks at the lag of `later`.
+pub(crate) fn itd_cross_spectrum(
+    later: &[Complex32],
+    earlier: &[Complex32],
+    step_hertz: f32,
+) -> Vec<Complex32> {
+    let bins = later.iter().zip(earlier).take((1.5 * PHASE_LIMIT_HERTZ / step_hertz) as usize);
+    bins.enumerate()
+        .map(|(bin, (a, b))| a * b.conj() * itd_weight(bin as f32 * step_hertz))
+        .collect()
+}
+
+/// The cross-spectrum in [`WHITENED_HERTZ`] with every magnitude made one, so that no resonance makes the correlation's
+/// peaks equal: Knapp and Carter, "The generalized correlation method for estimation of time delay" (1976).
+pub(super) fn whitened_cross_spectrum(
+    later: &[Complex32],
+    earlier: &[Complex32],
+    step_hertz: f32,
+) -> Vec<Complex32> {
+    let [lowest, highest] = WHITENED_HERTZ.map(|hertz| (hertz / step_hertz).ceil() as usize);
+    let whitened = |(bin, (later, earlier)): (usize, (&Complex32, &Complex32))| {
+        let cross = later * earlier.conj();
+        let value = cross / magnitude(cross);
+        if bin >= lowest && value.is_finite() { value } else { Complex32::ZERO }
+    };
+    later.iter().zip(earlier).take(highest).enumerate().map(whitened).collect()
+}
+
+/// How many seconds `later` lags behind `earlier`, at the frequencies that carry an ITD.
+///
+/// With little bass, that band is so narrow that peaks a period apart are almost equally high. So a wider band chooses
+/// the peak, within `span`.
+pub(crate) fn itd_band_lag(
+    later: &[Complex32],
+    earlier: &[Complex32],
+    step_hertz: f32,
+    span: [f32; 2],
+) -> f32 {
+    let (rough, _) =
+        peak_lag(&whitened_cross_spectrum(later, earlier, step_hertz), step_hertz, span);
+    let nearby = [rough - SAME_PEAK_SECONDS, rough + SAME_PEAK_SECONDS];
+    peak_lag(&itd_cross_spectrum(later, earlier, step_hertz), step_hertz, nearby).0
+}
+
+/// When `response` arrives, in seconds, given a `model` of it with no delay.
 pub(crate) fn low_frequency_lag(
     response: &[Complex32],
     model: &[Complex32],
     step_hertz: f32,
 ) -> f32 {
-    let bins = response.iter().zip(model).take((1.5 * PHASE_LIMIT_HERTZ / step_hertz) as usize);
-    let cross: Vec<_> = bins
-        .enumerate()
-        .map(|(bin, (a, b))| a * b.conj() * itd_weight(bin as f32 * step_hertz))
-        .collect();
-    peak_lag(&cross, step_hertz, ARRIVAL_SECONDS).0
+    itd_band_lag(response, model, step_hertz, ARRIVAL_SECONDS)
 }
 
 /// Finds the shortest causal filter with given magnitudes, by folding the real cepstrum onto positive times: Oppenheim

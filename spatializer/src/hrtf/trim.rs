@@ -12,12 +12,11 @@ const SECONDS_AFTER: f32 = 0.0105;
 /// A measurement that arrives more than this many seconds from the usual time, as from another distance, is moved.
 const ARRIVAL_TOLERANCE: f64 = 0.0005;
 
-/// Chooses the measurements to use and trims them. What is odd but usable goes to `warnings`.
+/// Chooses the checked measurements to use and trims them. What is odd but usable goes to `warnings`.
 pub(super) fn check_and_trim(
     raw: &RawMeasurements,
     warnings: &mut Vec<String>,
 ) -> Result<Measurements, String> {
-    raw.check()?;
     let energies: Vec<[f64; 2]> = (0..raw.positions.len())
         .map(|index| [0, 1].map(|ear| energy(raw.response(index, ear))))
         .collect();
@@ -31,11 +30,6 @@ pub(super) fn check_and_trim(
         warnings.push(format!(
             "its {count} directions support order {order} at most; the rest of the sphere is estimated"
         ));
-    }
-    if seems_mirrored(raw, &energies, &chosen) {
-        warnings.push(
-            "sources on the left are louder in the right ear: its ears or its azimuths may be reversed".into(),
-        );
     }
     Ok(measurements)
 }
@@ -69,16 +63,6 @@ fn check_levels(energies: &[[f64; 2]], chosen: &[usize]) -> Result<(), String> {
         Some(index) => Err(format!("measurement {} is over 40 dB louder than most", index + 1)),
         None => Ok(()),
     }
-}
-
-/// Whether sources are, on the whole, louder in the farther ear.
-fn seems_mirrored(raw: &RawMeasurements, energies: &[[f64; 2]], chosen: &[usize]) -> bool {
-    let agreement = |&index: &usize| {
-        let rightwards = f64::from(raw.positions[index].normalize().x);
-        let [left, right] = energies[index];
-        rightwards * (right / left).log10()
-    };
-    chosen.iter().map(agreement).sum::<f64>() < -0.05 * chosen.len() as f64
 }
 
 /// The time, in samples, at which sound would reach the centre of the head, judged by the nearer ear.
@@ -188,7 +172,7 @@ fn peak(samples: &[f32]) -> f32 {
     samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
 }
 
-fn energy(samples: &[f32]) -> f64 {
+pub(super) fn energy(samples: &[f32]) -> f64 {
     samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
 }
 

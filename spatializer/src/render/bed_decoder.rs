@@ -30,9 +30,7 @@ impl Route {
     fn new(kind: BedKind, main: &RenderBus, hrtf: Option<&PreparedHrtf>) -> Self {
         match (main.encoder.method.bed_route(kind.order), hrtf) {
             (route, Some(hrtf)) if kind.bilateral || matches!(route, BedRoute::OwnFilters) => {
-                let shared = if kind.bilateral { 0 } else { harmonic_count(kind.order) };
-                let filters = field_filters(kind.order, kind.bilateral, hrtf);
-                Self::Filters(Convolver::new(shared, &filters))
+                Self::filters(kind, hrtf)
             }
             (BedRoute::OwnAxialFilters, Some(hrtf)) => Self::Axial {
                 matrix: axial_matrix(kind.order),
@@ -42,6 +40,11 @@ impl Route {
             (BedRoute::Matrix(matrix), _) => Self::Matrix(matrix),
             _ => Self::Matrix(project(main, kind.order)),
         }
+    }
+
+    fn filters(kind: BedKind, hrtf: &PreparedHrtf) -> Self {
+        let shared = if kind.bilateral { 0 } else { harmonic_count(kind.order) };
+        Self::Filters(Convolver::new(shared, &field_filters(kind.order, kind.bilateral, hrtf)))
     }
 }
 
@@ -67,7 +70,15 @@ impl BedDecoder {
         hrtf: Option<&PreparedHrtf>,
         sample_rate: u32,
     ) -> Self {
-        let route = Route::new(kind, main, hrtf);
+        Self::with_route(kind, Route::new(kind, main, hrtf), main, sample_rate)
+    }
+
+    /// A decoder that goes past the main bus, whatever the renderer.
+    pub fn with_own_filters(kind: BedKind, main: &RenderBus, hrtf: &PreparedHrtf) -> Self {
+        Self::with_route(kind, Route::filters(kind, hrtf), main, hrtf.sample_rate)
+    }
+
+    fn with_route(kind: BedKind, route: Route, main: &RenderBus, sample_rate: u32) -> Self {
         let per_ear = match route {
             Route::Filters(_) => kind.bilateral,
             Route::Axial { .. } => false,

@@ -9,6 +9,7 @@ use super::capture::Capture;
 use super::loudspeakers::{self, Feeds};
 use super::orientation::Orientation;
 use super::pipeline::{Destination, RenderPipeline};
+use super::side_check::{self, Standard};
 use super::virtual_speakers::{HISTORY_LAG_FRAMES, VirtualSpeakers};
 use super::{headphones, near_field};
 use crate::config::{Config, Output};
@@ -123,6 +124,7 @@ impl Plan<'_> {
                 .map(|&kind| BedDecoder::new(kind, &main, ears, self.sample_rate))
                 .collect(),
             main,
+            warnings: Vec::new(),
             stereo_gains: vec![[1.0, 0.0], [0.0, 1.0]],
             near_field: None,
             destination: Destination::Output,
@@ -133,13 +135,55 @@ impl Plan<'_> {
 
     fn headphone_bus(&self, renderer: Renderer, hrtf: &PreparedHrtf) -> Result<RenderBus> {
         let mut bus = RenderBus::new(headphones::build(renderer, hrtf)?);
-        Calibrator::new(self.sample_rate).calibrate_bus(&mut bus);
+        let responses = Calibrator::new(self.sample_rate).calibrate_bus(&mut bus);
+        side_check::check(&responses, hrtf, Standard::of_sources(renderer)).map_err(|fault| {
+            let part = match renderer == self.renderer {
+                true => "it".into(),
+                false => format!("`{renderer}`, which it relies on,"),
+            };
+            let cause = format!(
+                "with the HRTF {}, {part} {fault}; choose another renderer or HRTF",
+                self.hrtf_name()
+            );
+            Error::new(format!("renderer `{}`", self.renderer), cause)
+        })?;
         Ok(bus)
+    }
+
+    fn hrtf_name(&self) -> String {
+        self.config.hrtf.clone().unwrap_or_default().name().into()
+    }
+
+    /// A decoder that fails its check is replaced. To refuse it would stop the bed, and every later design too.
+    fn calibrate_headphone_bed(
+        &self,
+        pipeline: &mut RenderPipeline,
+        bed: usize,
+        hrtf: &PreparedHrtf,
+    ) {
+        let mut calibrator = Calibrator::new(self.sample_rate);
+        let responses = calibrator.calibrate_bed(pipeline, bed);
+        let kind = pipeline.beds[bed].kind;
+        // Order 0 has no directions to get wrong.
+        if kind.order > 0
+            && let Err(fault) =
+                side_check::check(&responses, hrtf, Standard::of_beds(self.renderer, kind))
+        {
+            let built_in =
+                PreparedHrtf::new(&Hrtf::built_in(), self.sample_rate, self.config.equalize);
+            pipeline.beds[bed] = BedDecoder::with_own_filters(kind, &pipeline.main, &built_in);
+            calibrator.calibrate_bed(pipeline, bed);
+            let cause = format!(
+                "its decoder for beds of order {} {fault}; they are played through the built-in HRTF",
+                kind.order
+            );
+            pipeline.warnings.push(Error::new(self.hrtf_name(), cause));
+        }
     }
 
     fn calibrate_beds(&self, pipeline: &mut RenderPipeline) {
         for bed in 0..pipeline.beds.len() {
-            pipeline.beds[bed].level = Calibrator::new(self.sample_rate).bed_gain(pipeline, bed);
+            Calibrator::new(self.sample_rate).calibrate_bed(pipeline, bed);
         }
     }
 
@@ -148,7 +192,9 @@ impl Plan<'_> {
         if !pipeline.main.is_per_ear() {
             pipeline.near_field = Some(self.headphone_bus(Renderer::Bilateral { order: 2 }, hrtf)?);
         }
-        self.calibrate_beds(&mut pipeline);
+        for bed in 0..pipeline.beds.len() {
+            self.calibrate_headphone_bed(&mut pipeline, bed, hrtf);
+        }
         Ok(pipeline)
     }
 

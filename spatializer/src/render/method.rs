@@ -22,6 +22,7 @@
 //!   two renderers line up in a cross-fade. On headphones, `filters::to_filters` builds that delay into the filters. On
 //!   loudspeakers, the registry adds it.
 //! - Its overall level is free, because the pipeline calibrates it.
+//! - On headphones, every design is checked against its HRTF. `side_check::Standard` says how strictly.
 //!
 //! # One block
 //!

@@ -21,4 +21,5 @@ pub(crate) mod near_field;
 pub(crate) mod orientation;
 pub(crate) mod pipeline;
 pub(crate) mod scratch;
+mod side_check;
 mod virtual_speakers;

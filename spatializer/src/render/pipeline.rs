@@ -13,6 +13,7 @@ use crate::dsp::block::MonoBlock;
 use crate::dsp::lanes::{LANES, LaneSet};
 use crate::dsp::ramp::{Edge, Ramp};
 use crate::dsp::smoothing::smoothstep;
+use crate::error::Error;
 use crate::pose::Pose;
 use crate::renderer_name::Renderer;
 use crate::sound::BedKind;
@@ -41,6 +42,8 @@ pub(crate) struct RenderPipeline {
     pub cross_fade_side: usize,
     pub main: RenderBus,
     pub beds: Vec<BedDecoder>,
+    /// What its design had to replace. The design worker takes these before the audio thread has the pipeline.
+    pub warnings: Vec<Error>,
     /// The gains from the left and the right of music to each channel, unless those are loudspeakers.
     pub(super) stereo_gains: Vec<[f32; 2]>,
     /// A bus that both ears share cannot give each its own distance, so near sources go by this one.

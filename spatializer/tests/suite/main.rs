@@ -19,6 +19,7 @@ mod encoders;
 mod endurance;
 mod game;
 mod headphones;
+mod heads;
 mod layouts;
 mod loudspeaker_beds;
 mod loudspeaker_rig;
@@ -28,6 +29,7 @@ mod ogg_pages;
 mod panning;
 mod recordings;
 mod sofa;
+mod sofa_kinds;
 mod sofa_writer;
 mod sound_files;
 #[cfg(target_os = "linux")]

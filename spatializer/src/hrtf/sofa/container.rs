@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use hdf5_pure::{AttrValue, FormatError};
 
+use super::convention::{OtherConvention, not_sofa, other_format};
 use crate::hrtf::measurements::MAX_VALUES;
 
 /// The largest file that is read.
@@ -38,6 +39,12 @@ pub(super) struct Variable {
 
 pub(super) type Variables = HashMap<&'static str, Variable>;
 
+/// What an HDF5 file holds. Its convention is known even if its variables cannot be read.
+pub(super) struct Contents {
+    pub variables: Result<Variables, String>,
+    pub other_convention: Option<OtherConvention>,
+}
+
 /// Why hdf5-pure gave up.
 enum Failure {
     /// The other reader may do better.
@@ -59,15 +66,12 @@ impl From<hdf5_pure::Error> for Failure {
             ) => {
                 Self::Unsupported(format!("it uses a part of HDF5 that is not supported ({error})"))
             }
-            hdf5_pure::Error::Format(SignatureNotFound) => {
-                Self::Refused("it is not a SOFA file: it has no HDF5 signature".into())
-            }
             _ => Self::Refused(format!("it is truncated or damaged ({error})")),
         }
     }
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Variables, String> {
+pub(super) fn read(bytes: &[u8]) -> Result<Contents, String> {
     if bytes.is_empty() {
         return Err("it is empty".into());
     } else if bytes.len() as u64 > MAX_FILE_BYTES {
@@ -77,7 +81,33 @@ pub(super) fn read(bytes: &[u8]) -> Result<Variables, String> {
     } else if bytes.starts_with(b"CDF") {
         return Err("it is netCDF-3, but SOFA is netCDF-4; convert it with `nccopy -k nc4`".into());
     }
-    let variables = match read_with_hdf5(bytes) {
+    let file = match hdf5_pure::File::from_bytes(bytes.to_vec()) {
+        Err(hdf5_pure::Error::Format(FormatError::SignatureNotFound)) => {
+            return Err(not_sofa(bytes));
+        }
+        file => file.map_err(Failure::from),
+    };
+    let attributes = file.as_ref().ok().and_then(|file| file.root().attrs().ok());
+    let convention = attributes.as_ref().map(|attributes| text(attributes, "SOFAConventions"));
+    let other_convention = convention.as_deref().and_then(OtherConvention::named);
+    if let Some(OtherConvention { description, may_serve: false }) = other_convention {
+        return Err(description);
+    }
+    let variables = checked(file.and_then(|file| read_with_hdf5(&file, bytes.len())), bytes);
+    let has_no_data =
+        |variables: &Variables| !variables.keys().any(|name| name.starts_with("Data."));
+    if convention.as_deref() == Some("") && variables.as_ref().is_ok_and(has_no_data) {
+        let format = other_format(bytes).unwrap_or("an HDF5 or netCDF file");
+        return Err(format!(
+            "it is not a SOFA file: it is {format} that names no convention and holds no responses"
+        ));
+    }
+    Ok(Contents { variables, other_convention })
+}
+
+/// What hdf5-pure read, or else what sofar can, if all its values are usable.
+fn checked(read: Result<Variables, Failure>, bytes: &[u8]) -> Result<Variables, String> {
+    let variables = match read {
         Ok(variables) => variables,
         Err(Failure::Unsupported(cause)) => read_with_sofar(bytes).ok_or(cause)?,
         Err(Failure::Refused(cause)) => return Err(cause),
@@ -108,13 +138,11 @@ fn check_values(name: &str, variable: &Variable) -> Result<(), String> {
     Ok(())
 }
 
-fn read_with_hdf5(bytes: &[u8]) -> Result<Variables, Failure> {
-    let file = hdf5_pure::File::from_bytes(bytes.to_vec())?;
+fn read_with_hdf5(file: &hdf5_pure::File, file_bytes: usize) -> Result<Variables, Failure> {
     let whole = file.superblock().eof_address;
-    if whole > bytes.len() as u64 {
+    if whole > file_bytes as u64 {
         return Err(Failure::Refused(format!(
-            "it is truncated: {} of its {whole} bytes are there",
-            bytes.len()
+            "it is truncated: {file_bytes} of its {whole} bytes are there"
         )));
     }
     let mut variables = Variables::new();
@@ -142,19 +170,14 @@ fn read_with_hdf5(bytes: &[u8]) -> Result<Variables, Failure> {
         }
         budget -= count(&shape);
         let attributes = dataset.attrs()?;
-        let text = |key: &str| {
-            let found = attributes.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
-            let words = found.and_then(|(_, value)| AttrValue::as_strings(value));
-            tidy(words.map(|words| words.concat()).as_deref())
-        };
         let shape = shape.iter().map(|&length| length as usize).collect();
         variables.insert(
             name,
             Variable {
                 shape,
                 values: dataset.read_f32()?,
-                kind: text("Type"),
-                units: text("Units"),
+                kind: text(&attributes, "Type").to_lowercase(),
+                units: text(&attributes, "Units").to_lowercase(),
             },
         );
     }
@@ -184,18 +207,25 @@ fn read_with_sofar(bytes: &[u8]) -> Option<Variables> {
         ("ListenerUp", &hrtf.listener_up, rows(&hrtf.listener_up.values, 3)),
     ];
     let variables = arrays.into_iter().map(|(name, array, shape)| {
-        let kind = tidy(array.get_attribute("Type"));
-        let units = tidy(array.get_attribute("Units"));
+        let kind = tidy(array.get_attribute("Type")).to_lowercase();
+        let units = tidy(array.get_attribute("Units")).to_lowercase();
         (name, Variable { shape, values: array.values.clone(), kind, units })
     });
     Some(variables.collect())
+}
+
+/// An attribute whose name may be in any case. It is empty if there is none.
+fn text(attributes: &HashMap<String, AttrValue>, key: &str) -> String {
+    let found = attributes.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
+    let words = found.and_then(|(_, value)| AttrValue::as_strings(value));
+    tidy(words.map(|words| words.concat()).as_deref())
 }
 
 fn tidy(attribute: Option<&str>) -> String {
     attribute
         .unwrap_or_default()
         .trim_matches(|letter: char| letter == '\0' || letter.is_whitespace())
-        .to_lowercase()
+        .into()
 }
 
 #[cfg(test)]
@@ -206,8 +236,9 @@ mod tests {
     #[test]
     fn both_readers_give_the_same_measurements() {
         let bytes = include_bytes!("../../../tests/data/sofa/same-small-chunks.sofa");
-        let [first, second] = [read(bytes).unwrap(), read_with_sofar(bytes).unwrap()]
-            .map(|variables| interpret(variables).unwrap());
+        let [first, second] =
+            [read(bytes).unwrap().variables.unwrap(), read_with_sofar(bytes).unwrap()]
+                .map(|variables| interpret(variables, &mut Vec::new()).unwrap());
         assert_eq!(
             (first.taps, first.sample_rate, &first.samples),
             (second.taps, second.sample_rate, &second.samples)

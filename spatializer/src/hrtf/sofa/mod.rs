@@ -1,8 +1,10 @@
-//! Reads HRTFs from SOFA (AES69) files. What a file holds is judged by its variables, not by its convention's name.
+//! Reads HRTFs from SOFA (AES69) files. A file is read by its variables, unless its convention rules out an HRTF.
 
 mod container;
+mod convention;
 mod positions;
 mod responses;
+mod spectra;
 
 pub(super) use container::MAX_FILE_BYTES;
 pub(super) use responses::read;

@@ -1,15 +1,22 @@
 //! Turns a SOFA file's variables into impulse responses, whether it stores those, spectra or biquad filters.
 
-use realfft::{RealFftPlanner, num_complex::Complex32};
-
 use super::container::{self, Variable, Variables};
-use super::positions;
+use super::{positions, spectra};
 use crate::hrtf::measurements::{RawMeasurements, check_size};
-use crate::hrtf::spectrum::to_taps;
 
-/// Reads the contents of a SOFA file.
-pub(crate) fn read(bytes: &[u8]) -> Result<RawMeasurements, String> {
-    interpret(container::read(bytes)?)
+/// Reads the contents of a SOFA file, and gives warnings of what was odd about it.
+pub(crate) fn read(bytes: &[u8]) -> Result<(RawMeasurements, Vec<String>), String> {
+    let contents = container::read(bytes)?;
+    let mut warnings = Vec::new();
+    let raw = contents.variables.and_then(|variables| interpret(variables, &mut warnings));
+    match (raw, contents.other_convention) {
+        (raw, None) => Ok((raw?, warnings)),
+        (Ok(raw), Some(other)) => {
+            warnings.push(format!("{}; its two receivers are played as ears", other.description));
+            Ok((raw, warnings))
+        }
+        (Err(cause), Some(other)) => Err(format!("{}: {cause}", other.description)),
+    }
 }
 
 /// The number of measurements, and of values in each ear's.
@@ -27,27 +34,27 @@ fn count_and_length(name: &str, shape: &[usize]) -> Result<(usize, usize), Strin
     }
 }
 
-pub(super) fn interpret(mut variables: Variables) -> Result<RawMeasurements, String> {
+pub(super) fn interpret(
+    mut variables: Variables,
+    warnings: &mut Vec<String>,
+) -> Result<RawMeasurements, String> {
     let (name, data) = ["Data.IR", "Data.Real", "Data.SOS"]
         .into_iter()
         .find_map(|name| variables.remove_entry(name))
         .ok_or("it holds no responses: there is no Data.IR, Data.Real or Data.SOS")?;
     let (count, length) = count_and_length(name, &data.shape)?;
     check_size(count, length)?;
+    let positions = positions::read(&variables, count)?;
     let (sample_rate, samples) = match name {
         "Data.IR" => (sample_rate(&variables)?, data.values),
-        "Data.Real" => from_transfer_functions(&data, &variables, length)?,
+        "Data.Real" => spectra::to_responses(&data, &variables, length, &positions, warnings)?,
         _ => (sample_rate(&variables)?, from_sections(&data, count, length)?),
     };
     let delays = delays(&variables, count)?;
-    let positions = positions::read(&variables, count)?;
-    Ok(RawMeasurements {
-        sample_rate,
-        positions,
-        taps: samples.len() / (2 * count),
-        samples,
-        delays,
-    })
+    let taps = samples.len() / (2 * count);
+    let raw = RawMeasurements { sample_rate, positions, taps, samples, delays };
+    raw.check()?;
+    Ok(raw)
 }
 
 /// The delay of each measurement's two ears, in samples. A file may give one for all, or one for each ear.
@@ -69,76 +76,6 @@ fn sample_rate(variables: &Variables) -> Result<f32, String> {
         Some([first, rest @ ..]) if rest.iter().all(|rate| rate == first) => Ok(*first),
         Some([_, ..]) => Err("its measurements have different sample rates".into()),
         _ => Err("it has no sample rate (Data.SamplingRate)".into()),
-    }
-}
-
-/// The rate and the impulse responses of spectra at equal steps from 0 Hz, or from one step above it.
-fn from_transfer_functions(
-    real: &Variable,
-    variables: &Variables,
-    length: usize,
-) -> Result<(f32, Vec<f32>), String> {
-    let imaginary = variables.get("Data.Imag").filter(|imaginary| imaginary.shape == real.shape);
-    let imaginary = imaginary.ok_or("it has no Data.Imag of the same shape as Data.Real")?;
-    let FrequencyGrid { step_hertz, first_bin } = FrequencyGrid::read(variables, length)?;
-    let taps = 2 * (length + first_bin - 1);
-    let inverse = RealFftPlanner::new().plan_fft_inverse(taps);
-    let mut spectrum = inverse.make_input_vec();
-    let mut samples = vec![0.0; real.values.len() / length * taps];
-    let parts = real.values.chunks(length).zip(imaginary.values.chunks(length));
-    for ((real, imaginary), response) in parts.zip(samples.chunks_mut(taps)) {
-        // If 0 Hz is missing, the lowest frequency's magnitude stands in for it.
-        spectrum[0] = (real[0].hypot(imaginary[0]) / taps as f32).into();
-        for (bin, (&real, &imaginary)) in
-            spectrum[first_bin..].iter_mut().zip(real.iter().zip(imaginary))
-        {
-            *bin = Complex32::new(real, imaginary) / taps as f32;
-        }
-        to_taps(inverse.as_ref(), &mut spectrum, response);
-    }
-    unwrap_in_time(&mut samples, taps);
-    Ok((step_hertz * taps as f32, samples))
-}
-
-/// The frequencies at which a file gives its spectra.
-struct FrequencyGrid {
-    step_hertz: f32,
-    /// 0 if they start at 0 Hz, and 1 if they start a step above it.
-    first_bin: usize,
-}
-
-impl FrequencyGrid {
-    fn read(variables: &Variables, length: usize) -> Result<Self, String> {
-        let hertz = variables
-            .get("N")
-            .map(|hertz| &hertz.values)
-            .filter(|hertz| hertz.len() == length && length >= 8);
-        let hertz =
-            hertz.ok_or("its transfer functions need a list, N, of at least 8 frequencies")?;
-        let step_hertz = (hertz[length - 1] - hertz[0]) / (length - 1) as f32;
-        let first_bin = usize::from(hertz[0] > 0.5 * step_hertz);
-        let is_off_grid =
-            |(hertz, bin): (&f32, usize)| (hertz / step_hertz - bin as f32).abs() > 0.02;
-        if step_hertz <= 0.0 || hertz.iter().zip(first_bin..).any(is_off_grid) {
-            return Err(
-                "the frequencies of its transfer functions do not rise in equal steps from 0 Hz"
-                    .into(),
-            );
-        }
-        Ok(Self { step_hertz, first_bin })
-    }
-}
-
-/// Spectra that are relative to the centre of the head start before time zero, and wrap round. This rotates all the
-/// responses alike, so that their loudest tap lies a quarter of the way in.
-fn unwrap_in_time(samples: &mut [f32], taps: usize) {
-    let energy = |tap: usize| {
-        samples.iter().skip(tap).step_by(taps).map(|&sample| f64::from(sample).powi(2)).sum::<f64>()
-    };
-    let energies: Vec<f64> = (0..taps).map(energy).collect();
-    let loudest = (0..taps).max_by(|&a, &b| energies[a].total_cmp(&energies[b])).unwrap_or(0);
-    for response in samples.chunks_mut(taps) {
-        response.rotate_left((loudest + taps - taps / 4) % taps);
     }
 }
 

@@ -14,6 +14,7 @@ use crate::dsp::lanes::{Lanes, Vec3Lanes};
 use crate::dsp::ramp::Edge;
 use crate::dsp::simd;
 use crate::hrtf::PreparedHrtf;
+use crate::hrtf::spectrum::{INTERAURAL_SECONDS, itd_band_lag, itd_cross_spectrum, peak_lag};
 use crate::maths::lead_frames;
 use crate::render::method::{BusShape, Method};
 
@@ -36,12 +37,30 @@ impl Fitted {
             for ear in &ears {
                 gains.extend(ear.gains.column(direction).as_slice());
             }
-            delays.push(ears.each_ref().map(|ear| to_frames(ear.delays[direction])));
+            delays.push(ear_delays(&ears, hrtf, direction).map(to_frames));
         }
         let spectra = ears.map(|ear| ear.filters);
         let convolver = Convolver::new(0, &to_filters(&spectra, hrtf, centre_frames as usize));
         Self { filters, table: GainTable::new(&hrtf.triangulation, &gains, &delays), convolver }
     }
+}
+
+/// One direction's delays in seconds. Each ear's was found alone, and an ear in shadow is not quite a delay and a
+/// minimum-phase filter. So they are moved until the mixtures have the HRTF's interaural time difference.
+fn ear_delays(ears: &[PrincipalComponents; 2], hrtf: &PreparedHrtf, direction: usize) -> [f32; 2] {
+    let step = hrtf.step_hertz;
+    let [left, right] = ears.each_ref().map(|ear| ear.delays[direction]);
+    let mixed =
+        itd_cross_spectrum(&ears[1].low_bands[direction], &ears[0].low_bands[direction], step);
+    let (of_mixtures, _) = peak_lag(&mixed, step, [-EARLIEST_SECONDS, EARLIEST_SECONDS]);
+    let found = of_mixtures + right - left;
+    let [measured_left, measured_right] = [0, 1].map(|ear| hrtf.spectrum(direction, ear));
+    let wanted = itd_band_lag(measured_right, measured_left, step, INTERAURAL_SECONDS);
+    let correction = 0.5 * (wanted - found);
+    let delays = [left - correction, right + correction];
+    // If one ear would be too early to play, both wait, which keeps their difference.
+    let wait = (-EARLIEST_SECONDS - delays[0].min(delays[1])).max(0.0);
+    delays.map(|delay| delay + wait)
 }
 
 impl Method for Fitted {

@@ -8,13 +8,12 @@ use nalgebra::DMatrix;
 use realfft::num_complex::Complex32;
 
 use crate::hrtf::PreparedHrtf;
-use crate::hrtf::spectrum::{MinimumPhase, from_parts, low_frequency_lag, magnitude, multiply};
+use crate::hrtf::spectrum::{
+    MinimumPhase, WHITENED_HERTZ, from_parts, low_frequency_lag, magnitude, multiply,
+};
 
 /// Frequencies above this, in hertz, do not choose the filters.
 const HIGHEST_HERTZ: f32 = 18_000.0;
-
-/// Delays are found below this, in hertz.
-const DELAY_HERTZ: f32 = 2_500.0;
 
 /// Extra vectors and steps that let subspace iteration settle.
 const SPARE_VECTORS: usize = 8;
@@ -28,6 +27,8 @@ pub(super) struct PrincipalComponents {
     pub gains: DMatrix<f32>,
     /// For each direction, in seconds.
     pub delays: Vec<f32>,
+    /// For each direction, its mixture in the band where delays are found, without its delay.
+    pub low_bands: Vec<Vec<Complex32>>,
 }
 
 impl PrincipalComponents {
@@ -51,16 +52,18 @@ impl PrincipalComponents {
         };
         // A delay found against the mixture, not the exact filter, also cancels the mixture's error in the
         // interaural time difference.
-        let low_rows = 2 * hrtf.bins.min((DELAY_HERTZ / hrtf.step_hertz) as usize);
+        let low_rows = 2 * hrtf.bins.min((WHITENED_HERTZ[1] / hrtf.step_hertz).ceil() as usize);
         let mixtures = filters.rows(0, low_rows) * &gains;
-        let lag = |(direction, parts)| {
-            low_frequency_lag(hrtf.spectrum(direction, ear), &to_spectrum(parts), hrtf.step_hertz)
+        let low_bands: Vec<_> = mixtures.as_slice().chunks(low_rows).map(to_spectrum).collect();
+        let lag = |direction: usize| {
+            low_frequency_lag(hrtf.spectrum(direction, ear), &low_bands[direction], hrtf.step_hertz)
         };
-        let delays = mixtures.as_slice().chunks(low_rows).enumerate().map(lag).collect();
+        let delays = (0..low_bands.len()).map(lag).collect();
         Self {
             filters: filters.as_slice().chunks(2 * hrtf.bins).map(to_spectrum).collect(),
             gains,
             delays,
+            low_bands,
         }
     }
 }
