@@ -1,0 +1,194 @@
+//! Random sequences of a game's actions on every kind of sound, held against the reference model.
+
+use std::sync::Arc;
+
+use interaural::files::SoundFile;
+use interaural::glam::Vec3;
+use interaural::kira::effect::volume_control::VolumeControlBuilder;
+use interaural::kira::{Frame, sound::static_sound::StaticSoundData};
+use interaural::{
+    Bed, BedFormat, BusId, Clip, Config, Event, Layout, LiveWriter, Offline, Output, Pose, Sound,
+    SoundId, SoundSettings, Spatializer, Start,
+};
+
+use crate::allocator;
+use crate::reference::actions::*;
+use crate::reference::signal::{self, LIVE_LEVEL, RATE};
+use crate::reference::{Player, check_against_model, check_timing_is_shared};
+
+const AHEAD: Pose = Pose::at(Vec3::NEG_Z);
+
+struct Playing {
+    id: SoundId,
+    settings: SoundSettings,
+    is_disabled: bool,
+    writer: Option<LiveWriter>,
+}
+
+struct CorePlayer {
+    offline: Offline,
+    buses: [BusId; BUSES.len()],
+    sounds: [Option<Playing>; SOUNDS],
+    /// Each without loop points, and with them.
+    files: [Arc<[u8]>; 2],
+    clips: [Clip; 2],
+    beds: [Bed; 2],
+}
+
+impl CorePlayer {
+    fn new(output: Output) -> Self {
+        let mut offline = Offline::new(Config::default().with_output(output), RATE).unwrap();
+        let game = offline.spatializer();
+        let faint = SoundSettings::default().with_looped(true).with_volume_db(-70.0);
+        let steady = Clip::from_channels(RATE, &[vec![0.1; 100]]).unwrap();
+        game.play(steady, &faint.with_priority(1), AHEAD).unwrap();
+        let files = [false, true].map(|has_points| Arc::from(signal::wav(1, has_points)));
+        let bed =
+            |has_points| Bed::from_bytes("bed", &signal::wav(4, has_points), BedFormat::Ambix);
+        Self {
+            buses: BUSES.map(|name| game.bus(name).unwrap()),
+            offline,
+            sounds: Default::default(),
+            clips: files.each_ref().map(|file: &Arc<[u8]>| Clip::from_bytes("clip", file).unwrap()),
+            beds: [false, true].map(|has_points| bed(has_points).unwrap()),
+            files,
+        }
+    }
+
+    fn start(&mut self, new: NewSound) -> Playing {
+        let variant = usize::from(new.has_loop_points);
+        let mut writer = None;
+        let mut sound = match new.kind {
+            Kind::Clip | Kind::ClipWithEffect => Sound::from(&self.clips[variant]),
+            Kind::Bed => Sound::from(&self.beds[variant]),
+            Kind::Stream | Kind::StreamWithEffect => {
+                let file = SoundFile::from_shared_bytes("stream", self.files[variant].clone());
+                Sound::stream(file.unwrap()).unwrap().0
+            }
+            Kind::Live => {
+                let (sound, new_writer) = Sound::live(RATE, 0.05).unwrap();
+                writer = Some(new_writer);
+                sound
+            }
+            Kind::Custom => {
+                let frames = signal::samples().into_iter().map(Frame::from_mono).collect();
+                let settings = Default::default();
+                let data = StaticSoundData { sample_rate: RATE, frames, settings, slice: None };
+                Sound::from_kira(data).unwrap().0
+            }
+        };
+        if matches!(new.kind, Kind::ClipWithEffect | Kind::StreamWithEffect) {
+            sound.add_effect(VolumeControlBuilder::new(0.0));
+        }
+        let settings = SoundSettings::default().with_looped(new.looped).with_bus(self.buses[0]);
+        let start = Start::default().with_offset_seconds(new.offset_seconds);
+        let id = self.offline.spatializer().play_with(sound, &settings, AHEAD, start).unwrap();
+        Playing { id, settings, is_disabled: false, writer }
+    }
+
+    fn act(&mut self, action: Action) {
+        if let Action::Sound(index, Change::Start(new)) = action {
+            self.sounds[index] = Some(self.start(new));
+            return;
+        }
+        let game = self.offline.spatializer();
+        match action {
+            Action::PauseBus(bus, on) => game.set_bus_paused(self.buses[bus], on, 0.0).unwrap(),
+            Action::MuteBus(bus, on) => {
+                game.set_bus_volume(self.buses[bus], volume(on), 0.0).unwrap()
+            }
+            Action::Virtualize(on) => game.set_voice_budget(on.then_some(1)),
+            Action::Sound(index, Change::Despawn) => {
+                self.sounds[index].take().inspect(|sound| game.stop(sound.id));
+            }
+            Action::Sound(index, change) => {
+                if let Some(sound) = &mut self.sounds[index] {
+                    sound.change(change, &self.buses, game);
+                }
+            }
+        }
+    }
+}
+
+fn volume(is_muted: bool) -> f32 {
+    if is_muted { f32::NEG_INFINITY } else { 0.0 }
+}
+
+impl Playing {
+    fn change(&mut self, change: Change, buses: &[BusId], game: &mut Spatializer) {
+        match change {
+            Change::Pause(paused) => self.settings.paused = paused,
+            Change::Disable(is_disabled) => self.is_disabled = is_disabled,
+            Change::Speed(speed) => self.settings.speed = speed,
+            Change::Loop(looped) => self.settings.looped = looped,
+            Change::Mute(is_muted) => self.settings.volume_db = volume(is_muted),
+            Change::Bus(bus) => self.settings.bus = buses[bus],
+            Change::Seek(seconds) => game.seek(self.id, seconds).unwrap(),
+            Change::FadeOut(seconds) => game.fade_out(self.id, seconds as f32).unwrap(),
+            Change::Stop => game.stop(self.id),
+            Change::Start(_) | Change::Despawn => unreachable!("the player makes and drops sounds"),
+        }
+        let paused = self.settings.paused || self.is_disabled;
+        game.set_settings(self.id, &self.settings.clone().with_paused(paused)).unwrap();
+    }
+}
+
+impl Player for CorePlayer {
+    fn frame(&mut self, actions: &[Action]) -> Observation {
+        for writer in self.sounds.iter_mut().flatten().flat_map(|sound| &mut sound.writer) {
+            _ = writer.push(&vec![LIVE_LEVEL; (RATE as usize / 2).saturating_sub(writer.queued())]);
+        }
+        let channels = self.offline.channels();
+        let mut interleaved = vec![0.0; FRAME_FRAMES * channels];
+        assert_eq!(allocator::calls_during(|| self.offline.render(&mut interleaved)), 0);
+
+        let game = self.offline.spatializer();
+        let mut endings = Vec::new();
+        while let Some(event) = game.next_event() {
+            let (id, ending) = match event {
+                Event::Finished(id) => (id, Ending::Finished),
+                Event::Stopped(id) => (id, Ending::Stopped),
+                _ => continue,
+            };
+            let is_it = |sound: &Option<Playing>| sound.as_ref().is_some_and(|it| it.id == id);
+            endings.extend(self.sounds.iter().position(is_it).map(|index| (index, ending)));
+        }
+        let reports = self.sounds.each_ref().map(|sound| {
+            let state = game.state(sound.as_ref()?.id)?;
+            let position_seconds = state.position_seconds;
+            Some(Report { position_seconds, is_virtual: state.is_virtual, is_playing: None })
+        });
+
+        actions.iter().for_each(|&action| self.act(action));
+        let now = self.offline.seconds();
+        self.offline.spatializer().commit(now);
+        Observation {
+            samples: interleaved.into_iter().step_by(channels).collect(),
+            reports,
+            endings,
+        }
+    }
+}
+
+/// `INTERAURAL_SEEDS=1000` searches further.
+fn seeds(first: u64, usual: u64) -> std::ops::Range<u64> {
+    first..first + std::env::var("INTERAURAL_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
+
+#[test]
+fn every_kind_of_sound_follows_the_model_in_a_sound_field() {
+    let mut player = CorePlayer::new(Output::Ambix { order: 1 });
+    println!("{:?}", check_against_model(&mut player, seeds(0, 60)));
+}
+
+#[test]
+fn every_kind_of_sound_follows_the_model_on_loudspeakers() {
+    let mut player = CorePlayer::new(Output::Loudspeakers(Layout::built_in("quad").unwrap()));
+    println!("{:?}", check_against_model(&mut player, seeds(10_000, 20)));
+}
+
+#[test]
+fn clips_streams_and_virtual_voices_keep_the_same_time() {
+    let mut player = CorePlayer::new(Output::Ambix { order: 1 });
+    println!("at most {:.4} samples apart", check_timing_is_shared(&mut player, seeds(0, 40)));
+}

@@ -1,0 +1,11 @@
+//! Plays random sequences of a game's actions, and holds what comes out against a simple model of playback.
+//!
+//! The core's tests and the plugin's share it. Each gives a [`Player`].
+
+pub mod actions;
+mod checks;
+mod model;
+mod script;
+pub mod signal;
+
+pub use checks::{Player, check_against_model, check_timing_is_shared};
