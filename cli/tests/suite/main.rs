@@ -6,6 +6,7 @@ mod compare;
 #[cfg(target_os = "linux")]
 mod devices;
 mod motion;
+mod moments;
 mod released;
 mod render;
 mod scene_files;

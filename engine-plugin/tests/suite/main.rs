@@ -6,6 +6,7 @@ mod bad_input;
 mod control;
 #[cfg(target_os = "linux")]
 mod devices;
+mod endings;
 mod game;
 mod lifecycle;
 mod listener;
@@ -16,7 +17,10 @@ mod motion;
 mod occluders;
 mod output_changes;
 mod packed_assets;
+mod random_playback;
 mod real_time;
+#[path = "../../../spatializer/tests/suite/reference/mod.rs"]
+mod reference;
 mod robustness;
 mod schedule;
 mod signal;

@@ -14,7 +14,7 @@ use interaural::{
 use crate::allocator;
 use crate::reference::actions::*;
 use crate::reference::signal::{self, LIVE_LEVEL, RATE};
-use crate::reference::{Player, check_against_model, check_timing_is_shared};
+use crate::reference::{Player, check_against_model, check_timing_is_shared, seeds};
 
 const AHEAD: Pose = Pose::at(Vec3::NEG_Z);
 
@@ -168,11 +168,6 @@ impl Player for CorePlayer {
             endings,
         }
     }
-}
-
-/// `INTERAURAL_SEEDS=1000` searches further.
-fn seeds(first: u64, usual: u64) -> std::ops::Range<u64> {
-    first..first + std::env::var("INTERAURAL_SEEDS").map_or(usual, |count| count.parse().unwrap())
 }
 
 #[test]

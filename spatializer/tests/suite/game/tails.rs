@@ -93,7 +93,7 @@ fn turning_the_master_down_turns_a_ringing_room_down() {
     ];
     let heard = |turn: Turn, db: f32, keeps_playing: bool| {
         let mut rig = Rig::headphones("bilateral:3");
-        let room = Room::new(Vec3::new(8.0, 3.0, 6.0)).with_decay_seconds([3.0; 3]);
+        let room = Room::new(Vec3::new(8.0, 3.0, 6.0)).with_decay_seconds(Some([3.0; 3]));
         rig.game().set_room(0, &room).unwrap();
         let settings = SoundSettings::default().with_looped(keeps_playing);
         let place = Pose::at(Vec3::new(1.0, 0.0, -2.0));
@@ -116,7 +116,9 @@ fn turning_the_master_down_turns_a_ringing_room_down() {
 #[test]
 fn the_master_turns_a_room_down_and_up_without_a_click() {
     let mut rig = Rig::field();
-    rig.game().set_room(0, &Room::new(Vec3::splat(9.0)).with_decay_seconds([2.0; 3])).unwrap();
+    rig.game()
+        .set_room(0, &Room::new(Vec3::splat(9.0)).with_decay_seconds(Some([2.0; 3])))
+        .unwrap();
     rig.game().play(tone(200.0), &looped().with_volume_db(-12.0), AHEAD).unwrap();
     rig.listen(1.5);
     let heard = rig.run(0.6, |game, now| {

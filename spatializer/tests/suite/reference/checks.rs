@@ -25,6 +25,11 @@ pub trait Player {
     fn frame(&mut self, actions: &[Action]) -> Observation;
 }
 
+/// `INTERAURAL_SEEDS=1000` searches further.
+pub fn seeds(first: u64, usual: u64) -> Range<u64> {
+    first..first + std::env::var("INTERAURAL_SEEDS").map_or(usual, |count| count.parse().unwrap())
+}
+
 #[derive(Debug, Default)]
 pub struct Tally {
     pub actions: usize,

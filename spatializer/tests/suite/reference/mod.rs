@@ -8,4 +8,4 @@ mod model;
 mod script;
 pub mod signal;
 
-pub use checks::{Player, check_against_model, check_timing_is_shared};
+pub use checks::{Player, check_against_model, check_timing_is_shared, seeds};
