@@ -2,8 +2,6 @@
 //!
 //! Oversampling is linear. So each piece's coefficients are the whole clip's, but for the ringing at its two cuts.
 
-use super::signal::SLACK;
-
 /// A place at which a clip is cut.
 #[derive(Clone)]
 pub(crate) struct Cut {
@@ -30,7 +28,7 @@ pub(crate) struct LoopedClip<'a> {
 }
 
 impl<'a> LoopedClip<'a> {
-    /// See [`Spline::window`](super::signal::Spline::window).
+    /// As `Spline::window`. The padding is longer than the slack that a lent window needs.
     pub fn window<'s>(self, start: i64, count: usize, spare: &'s mut [f32]) -> Option<&'s [f32]>
     where
         'a: 's,
@@ -41,7 +39,7 @@ impl<'a> LoopedClip<'a> {
         let stored_end = self.coefficients.len() as i64 - padding;
         let plain_from = if self.passes_done > 0 { loop_start.at + padding } else { -padding };
         let plain_until = if self.repeats { loop_end.at - padding } else { stored_end };
-        if start >= plain_from && end <= plain_until && end + SLACK as i64 <= stored_end {
+        if start >= plain_from && end <= plain_until && end + padding <= stored_end {
             return Some(&self.coefficients[(start + padding) as usize..]);
         }
 
