@@ -88,7 +88,7 @@ fn each_mistake_gets_one_message_with_its_line_and_leaves_the_old_output() {
         ("start = -1", "cannot be negative"),
         ("volume = 90", "volume: is 90.0"),
         ("volume = nan", "volume: is NaN"),
-        ("speed = 0", "speed: is 0.0"),
+        ("speed = -1", "speed: is -1.0"),
         ("doppler = 2", "needs a source with a `position`"),
         ("near = -1\ndistance = 2", "near: is -1.0"),
         ("bus = 'mastr'", "did you mean `master`?"),

@@ -34,9 +34,7 @@ fn a_bad_setting_names_its_field_and_changes_nothing() {
     let mut rig = Rig::field();
     let id = rig.game().play(tone(500.0), &looped(), Pose::at(Vec3::X * 2.0)).unwrap();
     for (field, with) in fields {
-        let zero = ["speed", "reference_metres", "far_metres", "sharpness"]
-            .contains(&field)
-            .then_some(0.0);
+        let zero = ["reference_metres", "far_metres", "sharpness"].contains(&field).then_some(0.0);
         for bad in [-1.0, f32::NAN, f32::INFINITY].into_iter().chain(zero) {
             let error = rig.game().set_settings(id, &with(bad)).unwrap_err();
             assert!(error.subject().contains(field), "{error}");

@@ -4,6 +4,7 @@ mod arrivals;
 mod bad_settings;
 mod distance;
 mod fades;
+mod fresh_files;
 mod kira_tracks;
 mod listener;
 mod live;
