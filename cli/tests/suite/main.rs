@@ -5,8 +5,8 @@ mod check;
 mod compare;
 #[cfg(target_os = "linux")]
 mod devices;
-mod motion;
 mod moments;
+mod motion;
 mod released;
 mod render;
 mod scene_files;

@@ -15,6 +15,10 @@ const FADING_CLAIM: f32 = 0.5;
 /// A signal with less presence is silence: it peaks below −80 dB.
 const LEAST_PRESENCE: f32 = 0.003;
 
+/// In a scene of many more sounds than this, virtual voices take turns to send their moves.
+const MOVES_PER_COMMIT: usize = 256;
+const MOST_TURNS: usize = 16;
+
 /// What all sounds are ranked against.
 pub(super) struct Frame<'a> {
     pub head: Pose,
@@ -30,6 +34,8 @@ pub(super) struct Frame<'a> {
 pub(super) struct Ranking {
     pub most_voices: Option<usize>,
     budget: Budget,
+    /// Counts round, to give virtual voices their turns.
+    commits: usize,
     /// The sounds that the mixer must be told about.
     pub changed: Vec<Slot>,
     pub real_voices: usize,
@@ -42,9 +48,11 @@ impl Ranking {
     pub fn decide(&mut self, records: &mut [Option<Record>], frame: &Frame) {
         self.budget.begin(self.most_voices);
         self.other_lanes = 0;
+        self.commits = (self.commits + 1) % MOST_TURNS;
+        let turns = (records.len() / MOVES_PER_COMMIT).next_power_of_two().min(MOST_TURNS);
         for (slot, record) in records.iter_mut().enumerate() {
             let Some(record) = record else { continue };
-            record.observe_move(&frame.motion);
+            record.observe_move(&frame.motion, (slot + self.commits) & (turns - 1) == 0);
             let is_paused = record.summary.is_paused || frame.buses.is_paused(record.summary.bus);
             let competes = !is_paused && record.asked_to_end != AskedToEnd::AtOnce;
             let is_fading = !competes && is_still_fading(record, frame);

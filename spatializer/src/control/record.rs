@@ -62,6 +62,10 @@ pub(super) struct Record {
     pub summary: Summary,
     pub sent: Decision,
     pub wanted: Decision,
+    /// Whether it has moved since the mixer was last told.
+    has_unsent_move: bool,
+    /// Whether this commit tells that, even if it is virtual.
+    sends_move: bool,
     pub kind: Kind,
     pub asked_to_end: AskedToEnd,
     /// On the audio clock.
@@ -123,6 +127,8 @@ impl Record {
             summary: Summary::new(settings, kind),
             sent: Decision::default(),
             wanted: Decision::default(),
+            has_unsent_move: false,
+            sends_move: false,
             kind,
             asked_to_end: AskedToEnd::No,
             start_seconds,
@@ -198,10 +204,12 @@ impl Record {
         }
     }
 
-    /// Works out its velocity.
+    /// Works out its velocity. A virtual voice needs that only to keep time, and so is told in its turn.
     #[inline]
-    pub fn observe_move(&mut self, frame: &MotionFrame) {
+    pub fn observe_move(&mut self, frame: &MotionFrame, has_turn: bool) {
         self.tracker.observe(frame, self.summary.placement == Placement::World);
+        self.has_unsent_move |= self.tracker.is_moving();
+        self.sends_move = self.has_unsent_move && (has_turn || self.may_be_in_a_lane());
     }
 
     /// Whether the mixer needs a word about it even if it is left virtual.
@@ -214,7 +222,7 @@ impl Record {
             || fade_out_seconds.is_some()
             || *stop
             || self.wanted != self.sent
-            || self.tracker.is_moving() && self.may_be_in_a_lane()
+            || self.sends_move
     }
 
     /// A voice is heard on its way to a pause or a stop, though it has given up its place in the budget.
@@ -232,7 +240,9 @@ impl Record {
         if let Some(mut voice) = self.unsent.voice.take() {
             voice.motion = self.tracker.motion();
             packet.new_voices.push(voice);
-        } else if turns_real || self.tracker.is_moving() && (was_real || self.may_be_in_a_lane()) {
+            self.has_unsent_move = false;
+        } else if turns_real || self.sends_move || was_real && self.has_unsent_move {
+            self.has_unsent_move = false;
             packet.update.motions.push((slot, self.tracker.motion()));
         }
         if self.has_news() {

@@ -16,7 +16,7 @@ use crate::render::orientation::Orientation;
 use crate::timing::Timing;
 
 /// Pitches hold through a long frame. With no frame for this long the game has stalled, and nothing is moving.
-const STALE_SECONDS: f32 = 3.0;
+pub(super) const STALE_SECONDS: f32 = 3.0;
 
 pub(super) struct ListenerTracker {
     game_clock: GameClock,

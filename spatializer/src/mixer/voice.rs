@@ -6,8 +6,10 @@ use super::context::{ReadAhead, SLOW_SECONDS};
 use super::direct_effects::DirectEffects;
 use super::glide::Glide;
 use super::indirect::IndirectList;
+use super::listener::STALE_SECONDS;
 use super::playback::{Conditions, Ending, Playback};
 use super::playhead::{Playhead, Signal};
+use crate::propagation::doppler;
 use crate::propagation::poses::Sighting;
 use crate::propagation::wavefront::Endpoints;
 use crate::protocol::{Command, Slot, SourceMotion};
@@ -145,17 +147,20 @@ impl Voice {
         }
     }
 
-    /// Moves a virtual voice on to the present. It has no Doppler shift.
+    /// Moves a virtual voice on to the present. Its Doppler shift is taken to have held since the last time.
     pub(super) fn catch_up(&mut self, clock: Clock, ahead: ReadAhead, listener: Sighting) {
         if self.caught_up_to == clock.block {
             return;
         }
+        let is_stale = clock.seconds() - listener.seconds >= f64::from(STALE_SECONDS);
+        let doppler_factor = if is_stale { 0.0 } else { self.settings.doppler };
+        let shift = doppler::shift(&self.endpoints(listener), doppler_factor);
         while self.caught_up_to < clock.block {
             let (speed, blocks) = match self.speed.is_gliding() {
                 true => (self.speed.advance(clock.retention(SLOW_SECONDS)), 1),
                 false => (self.speed.get(), clock.block - self.caught_up_to),
             };
-            let step = self.playhead.step_at(speed, clock.rate());
+            let step = self.playhead.step_at(shift * speed, clock.rate());
             let conditions =
                 self.conditions(clock.at_block(self.caught_up_to), ahead, step, listener);
             self.playback.catch_up(&mut self.playhead, conditions, blocks);

@@ -3,6 +3,7 @@
 //! The game's side estimates each velocity once a frame. The audio thread works out the pitch for each block, and
 //! the voice's playhead runs at that pitch. An indirect arrival needs no shift of its own, since its delay glides.
 
+use super::wavefront::Endpoints;
 use crate::dsp::lanes::{larger, smaller};
 use crate::maths::SPEED_OF_SOUND;
 
@@ -30,6 +31,17 @@ pub(super) fn shifted_pitch(pitch: f32, listener_approach: f32, source_retreat: 
     let approach = bounded((listener_approach - shared) * scale);
     let retreat = bounded((source_retreat - shared) * scale);
     pitch * (1.0 + approach) / (1.0 + retreat)
+}
+
+/// The same for one source, as a ratio.
+#[inline]
+pub(crate) fn shift(Endpoints { source, listener }: &Endpoints, doppler_factor: f32) -> f32 {
+    if source.velocity == listener.velocity {
+        return 1.0;
+    }
+    let away = (source.position - listener.position).normalize_or_zero();
+    let mach = away * mach_per_velocity(doppler_factor);
+    shifted_pitch(1.0, listener.velocity.dot(mach), source.velocity.dot(mach))
 }
 
 #[inline(always)]

@@ -1,6 +1,7 @@
 //! Standing still, and keeping time unheard.
 
-use interaural::{Placement, SoundSettings, Start};
+use interaural::glam::Vec3;
+use interaural::{Placement, Pose, SoundSettings, Start};
 
 use super::measure::*;
 use super::rig::*;
@@ -45,4 +46,36 @@ fn a_muted_stem_stays_on_the_sample_through_a_faded_pause_and_changes_of_speed()
     let left_over_db = 10.0 * (energy(&rig.settled()[0]) / alone + 1e-20).log10();
     println!("the stems cancel to {left_over_db:.0} dB");
     assert!(left_over_db < -80.0);
+}
+
+#[test]
+fn a_muted_layer_keeps_the_time_of_a_heard_one_through_a_fly_by() {
+    for (listener_moves, crowd) in [(false, 0), (true, 0), (false, 3000)] {
+        let mut rig = Rig::field();
+        let muted = SoundSettings::default().with_volume_db(f32::NEG_INFINITY);
+        let hum = tone(100.0);
+        for _ in 0..crowd {
+            rig.game().play(&hum, &muted.clone().with_looped(true), AHEAD).unwrap();
+        }
+        let place = |now: f32| Vec3::new(30.0 * now - 30.0, 0.0, -10.0);
+        let engine = mono(sine(200.0, RATE).repeat(8));
+        let layers = [SoundSettings::default(), muted]
+            .map(|settings| rig.game().play(&engine, &settings, Pose::at(place(0.0))).unwrap());
+        let mut drive = |game: &mut interaural::Spatializer, now: f32| {
+            if listener_moves {
+                return game.set_listener(Pose::at(place(0.0) - place(now))).unwrap();
+            }
+            for id in layers {
+                game.set_pose(id, Pose::at(place(now))).unwrap();
+            }
+        };
+        rig.run(6.0, &mut drive);
+        rig.game().set_settings(layers[1], &SoundSettings::default()).unwrap();
+        rig.run(0.1, &mut drive);
+        let [heard, unheard] = layers.map(|id| rig.game().state(id).unwrap().position_seconds);
+        println!("the muted layer is {:.1} ms ahead", 1e3 * (unheard - heard));
+        // It has gone from 32 m to 153 m away, which is 0.3 s for the sound.
+        assert_near(heard as f32, 6.1 - 0.31, 0.05, "the heard layer");
+        assert_near(unheard as f32, heard as f32, 0.015, "the muted layer");
+    }
 }
