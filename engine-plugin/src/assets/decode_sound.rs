@@ -1,7 +1,5 @@
 //! Makes bevy_kira_audio's asset with the core's reader.
 
-use std::ops::Range;
-
 use bevy_kira_audio::AudioSource;
 use interaural::{
     Error, Result,
@@ -15,18 +13,16 @@ pub(super) fn decode_sound(name: &str, bytes: &[u8], notes: &FileNotes) -> Resul
     let mut file = SoundFile::from_bytes(name, bytes)?;
     check_channels(name, &file)?;
     let channels = file.read_remaining()?;
-    notes.warn(file.warnings());
 
     // In a mono file these are the same channel.
     let left = &channels[0];
     let right = &channels[channels.len() - 1];
     let frames = left.iter().zip(right).map(|(&left, &right)| Frame { left, right }).collect();
     // A loop region in kira's settings would make it loop even when it is played once.
-    if let Some(stated) = file.loop_frames()
-        && let Some(loop_frames) = fit_loop(name, stated, left.len() as u64, notes)
-    {
+    if let Some(loop_frames) = file.fit_loop_frames(left.len() as u64) {
         notes.keep_loop(&frames, loop_frames);
     }
+    notes.warn(file.warnings());
     let sample_rate = file.sample_rate();
     let sound = StaticSoundData { sample_rate, frames, settings: Default::default(), slice: None };
     Ok(AudioSource { sound })
@@ -49,16 +45,4 @@ pub(crate) fn check_channels(name: &str, file: &SoundFile) -> Result<()> {
          load it as a BedAsset and play it with SoundSource::bed"
     );
     Err(Error::new(name, cause))
-}
-
-/// The part of a file's loop that lies within its sound.
-fn fit_loop(name: &str, stated: Range<u64>, length: u64, notes: &FileNotes) -> Option<Range<u64>> {
-    let fitted = stated.start..stated.end.min(length);
-    if fitted != stated {
-        let remedy = if fitted.is_empty() { "all of it loops" } else { "the loop ends with it" };
-        let cause =
-            format!("its loop of frames {stated:?} goes past its {length} frames, so {remedy}");
-        notes.warn([&Error::new(name, cause)]);
-    }
-    (!fitted.is_empty()).then_some(fitted)
 }

@@ -1,6 +1,6 @@
 //! Converts each sound asset to the core's `Clip` when it is first played, and notices reloads.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use bevy_asset::{UntypedAssetId, prelude::*};
 use bevy_ecs::prelude::*;
@@ -11,14 +11,16 @@ use interaural::{Clip, Error, Result, kira::sound::static_sound::StaticSoundData
 
 use crate::assets::{
     availability::{Availability, name_of},
+    notes::FileNotes,
     types::BedAsset,
 };
 
 /// Longer sounds are converted on a worker, so that the game does not drop a frame.
 const MAX_FRAMES_ON_GAME_THREAD: usize = 1 << 16;
 
-#[derive(Resource, Default)]
+#[derive(Resource)]
 pub(crate) struct ClipCache {
+    pub(super) notes: FileNotes,
     clips: HashMap<AssetId<AudioSource>, CachedClip>,
     /// Long sounds asked for in this frame. They go in one task, so that layers of music start together.
     queued: Vec<Conversion>,
@@ -27,6 +29,19 @@ pub(crate) struct ClipCache {
     reloaded: HashSet<UntypedAssetId>,
     /// Errors already reported, however many entities go on to meet them.
     reported: HashSet<String>,
+}
+
+impl FromWorld for ClipCache {
+    fn from_world(world: &mut World) -> Self {
+        Self {
+            notes: world.get_resource_or_init::<FileNotes>().clone(),
+            clips: HashMap::new(),
+            queued: Vec::new(),
+            running: Vec::new(),
+            reloaded: HashSet::new(),
+            reported: HashSet::new(),
+        }
+    }
 }
 
 struct CachedClip {
@@ -48,6 +63,7 @@ struct Conversion {
     asset: AssetId<AudioSource>,
     name: String,
     data: StaticSoundData,
+    loop_frames: Option<Range<u64>>,
 }
 
 impl Conversion {
@@ -55,7 +71,12 @@ impl Conversion {
         let StaticSoundData { sample_rate, frames, slice, .. } = &self.data;
         let (start, end) = slice.unwrap_or((0, frames.len()));
         let frames = frames.get(start..end.min(frames.len())).unwrap_or_default();
+        let with_loop = |clip: Clip| match self.loop_frames.clone() {
+            Some(loop_frames) => clip.with_loop_frames(loop_frames),
+            None => Ok(clip),
+        };
         Clip::from_frames(*sample_rate, frames)
+            .and_then(with_loop)
             .map_err(|error| Error::new(&self.name, error.cause()))
     }
 }
@@ -71,7 +92,9 @@ impl ClipCache {
         let asset = handle.id();
         let is_cached = self.clips.get(&asset).is_some_and(|cached| cached.is_made_from(data));
         if !is_cached {
-            let conversion = Conversion { asset, name: name_of(handle), data: data.clone() };
+            let loop_frames = self.notes.loop_frames(data);
+            let conversion =
+                Conversion { asset, name: name_of(handle), data: data.clone(), loop_frames };
             let clip = if blocking || data.frames.len() <= MAX_FRAMES_ON_GAME_THREAD {
                 Some(conversion.run())
             } else {

@@ -2,45 +2,14 @@
 
 use bevy::prelude::*;
 use bevy_interaural::{BedLoaderSettings, prelude::*};
-use bevy_kira_audio::AudioPlugin;
 
-use crate::{game::*, signal::*, sound_server::with_own_server};
+use crate::{asset_set::play_file, game::*, signal::*};
 
 const KEMAR: &str =
     concat!(env!("CARGO_MANIFEST_DIR"), "/../spatializer/data/MIT_KEMAR_normal_pinna.sofa");
 
-fn play_file(game: &mut Game, source: SoundSource) -> (Entity, Recording) {
-    let entity = game.spawn((source.looped(), SoundProgress::default())).id();
-    game.wait_until(|game| game.progress(entity).is_playing());
-    (entity, game.steady())
-}
-
 fn reload(game: &Game, name: &'static str) {
     game.resource::<AssetServer>().reload(name);
-}
-
-#[test]
-fn sounds_load_without_bevy_kira_audio_s_plugin_and_with_it_before_or_after() {
-    // `AudioPlugin` opens the default device, which must not be the developer's.
-    with_own_server(|_| {
-        let alsa_config = std::env::var("ALSA_CONFIG_PATH").unwrap();
-        std::fs::write(alsa_config, "pcm.default { type null }").unwrap();
-        let ours = || InterauralPlugin::offline(RATE);
-        play_files(Game::with(ours()));
-        play_files(Game::with((AudioPlugin, ours())));
-        play_files(Game::with((ours(), AudioPlugin)));
-    });
-}
-
-fn play_files(mut game: Game) {
-    for (name, hertz) in [("plain.wav", 500.0), ("Été.WAV", 700.0)] {
-        write_wav(&game.path(name), &[&tone(hertz, 0.1)]);
-        let source = SoundSource::new(game.load(name));
-        let (entity, heard) = play_file(&mut game, source);
-        assert_near(pitch(heard.left()), hertz, 0.5);
-        game.despawn(entity);
-    }
-    assert_eq!(game.errors(), [""; 0]);
 }
 
 #[test]

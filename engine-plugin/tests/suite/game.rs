@@ -106,11 +106,21 @@ impl Game {
         Self::build(app, InterauralPlugin::offline(RATE), false)
     }
 
-    fn build<M>(mut app: App, plugins: impl Plugins<M>, watch: bool) -> Self {
+    fn build<M>(app: App, plugins: impl Plugins<M>, watch: bool) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let file_path = folder.path().display().to_string();
         let assets =
             AssetPlugin { file_path, watch_for_changes_override: Some(watch), ..default() };
+        Self::with_assets(app, assets, folder, plugins)
+    }
+
+    /// Before its first frame. [`Self::path`] starts from `folder`.
+    pub fn with_assets<M>(
+        mut app: App,
+        assets: AssetPlugin,
+        folder: tempfile::TempDir,
+        plugins: impl Plugins<M>,
+    ) -> Self {
         app.add_plugins((MinimalPlugins, assets, TransformPlugin))
             .init_asset::<Mesh>()
             .add_plugins(plugins);
@@ -139,8 +149,8 @@ impl Game {
         self.folder.path().join(name)
     }
 
-    pub fn load<A: Asset>(&self, name: &'static str) -> Handle<A> {
-        self.resource::<AssetServer>().load(name)
+    pub fn load<A: Asset>(&self, name: &str) -> Handle<A> {
+        self.resource::<AssetServer>().load(name.to_owned())
     }
 
     pub fn add<A: Asset>(&mut self, asset: A) -> Handle<A> {

@@ -1,6 +1,7 @@
 //! Headless apps, judged by the sound that they render.
 
 mod acoustics;
+mod asset_set;
 mod assets;
 mod bad_input;
 mod control;
@@ -10,6 +11,7 @@ mod endings;
 mod game;
 mod lifecycle;
 mod listener;
+mod log;
 mod loudspeakers;
 mod mixing;
 mod motion;
@@ -17,6 +19,7 @@ mod motion;
 mod occluders;
 mod output_changes;
 mod packed_assets;
+mod processed_assets;
 mod random_playback;
 mod real_time;
 #[path = "../../../spatializer/tests/suite/reference/mod.rs"]
@@ -24,6 +27,7 @@ mod reference;
 mod robustness;
 mod schedule;
 mod signal;
+mod sound_files;
 #[allow(dead_code, reason = "the core's tests use more of it")]
 #[path = "../../../spatializer/tests/suite/sound_server.rs"]
 mod sound_server;

@@ -1,48 +1,144 @@
 //! A game whose assets have no file paths, as in an APK.
 
-use std::path::Path;
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+    pin::Pin,
+    task::{Context, Poll},
+};
 
-use bevy::asset::io::memory::Dir;
+use bevy::{
+    asset::io::{
+        AssetReader, AssetReaderError, AssetSourceBuilder, AssetSourceId, PathStream, Reader,
+        ReaderNotSeekableError, SeekableReader,
+        embedded::EmbeddedAssetRegistry,
+        memory::{Dir, MemoryAssetReader},
+    },
+    prelude::*,
+    tasks::futures_lite::AsyncRead,
+};
 use bevy_interaural::prelude::*;
 
-use crate::{game::*, signal::*};
+use crate::{asset_set, game::*, signal::*};
 
 fn pack_wav(pack: &Dir, name: &str, channels: &[&[f32]]) {
     let file = tempfile::NamedTempFile::new().unwrap();
     write_wav(file.path(), channels);
-    pack.insert_asset(Path::new(name), std::fs::read(file.path()).unwrap());
+    pack.insert_asset(Path::new(name), fs::read(file.path()).unwrap());
+}
+
+/// Like a reader of a compressed archive.
+struct Unseekable(MemoryAssetReader);
+
+struct OneWay<R>(R);
+
+impl<R: Reader> AsyncRead for OneWay<R> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context,
+        buffer: &mut [u8],
+    ) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.0).poll_read(context, buffer)
+    }
+}
+
+impl<R: Reader> Reader for OneWay<R> {
+    fn seekable(&mut self) -> Result<&mut dyn SeekableReader, ReaderNotSeekableError> {
+        Err(ReaderNotSeekableError)
+    }
+}
+
+impl AssetReader for Unseekable {
+    async fn read<'a>(&'a self, path: &'a Path) -> Result<impl Reader + 'a, AssetReaderError> {
+        self.0.read(path).await.map(OneWay)
+    }
+
+    async fn read_meta<'a>(&'a self, path: &'a Path) -> Result<impl Reader + 'a, AssetReaderError> {
+        self.0.read_meta(path).await.map(OneWay)
+    }
+
+    async fn read_directory<'a>(
+        &'a self,
+        path: &'a Path,
+    ) -> Result<Box<PathStream>, AssetReaderError> {
+        self.0.read_directory(path).await
+    }
+
+    async fn is_directory<'a>(&'a self, path: &'a Path) -> Result<bool, AssetReaderError> {
+        self.0.is_directory(path).await
+    }
+}
+
+/// Each file's name and contents.
+fn files_in(folder: &Path) -> impl Iterator<Item = (PathBuf, Vec<u8>)> {
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    entries.map(|entry| (entry.file_name().into(), fs::read(entry.path()).unwrap()))
+}
+
+fn pack_folder(folder: &Path) -> Dir {
+    let pack = Dir::default();
+    for (name, bytes) in files_in(folder) {
+        match name.extension().is_some_and(|extension| extension == "meta") {
+            true => pack.insert_meta(&name.with_extension(""), bytes),
+            false => pack.insert_asset(&name, bytes),
+        }
+    }
+    pack
+}
+
+fn game_with_source(
+    id: AssetSourceId<'static>,
+    source: AssetSourceBuilder,
+    mode: AssetMode,
+) -> Game {
+    let mut app = App::new();
+    app.register_asset_source(id, source);
+    let folder = tempfile::tempdir().unwrap();
+    let assets = AssetPlugin { mode, ..asset_set::processed_in(folder.path()) };
+    Game::with_assets(app, assets, folder, InterauralPlugin::offline(RATE))
+}
+
+fn unseekable_source(pack: Dir) -> AssetSourceBuilder {
+    let reader = move || -> Box<dyn bevy::asset::io::ErasedAssetReader> {
+        Box::new(Unseekable(MemoryAssetReader { root: pack.clone() }))
+    };
+    AssetSourceBuilder::new(reader.clone()).with_processed_reader(reader)
 }
 
 #[test]
-fn sounds_streams_beds_heads_and_layouts_all_come_through_the_asset_reader() {
-    let pack = Dir::default();
-    let (tone, silence) = (tone(500.0, 0.1), vec![0.0; frames(0.1)]);
-    pack_wav(&pack, "sounds/tone.wav", &[&tone]);
-    pack_wav(&pack, "beds/left.wav", &[&tone, &tone, &silence, &silence]);
-    let data = Path::new(env!("CARGO_MANIFEST_DIR")).join("../spatializer/tests/data");
-    for name in ["sofa/clean.sofa", "layouts/version-1.toml"] {
-        pack.insert_asset(Path::new(name), std::fs::read(data.join(name)).unwrap());
-    }
-    let mut game = Game::packed(pack);
-    game.settings().hrtf = Some(game.load("sofa/clean.sofa"));
-    game.settings().output = SoundOutput::VirtualLoudspeakers(game.load("layouts/version-1.toml"));
-    game.step(FRAME_SECONDS);
-    game.wait_until(|game| !game.status().is_switching());
-    assert!(game.status().layout().is_some());
+fn everything_plays_from_a_pack_that_replaces_the_asset_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    asset_set::write(folder.path());
+    asset_set::assert_all_play(&mut Game::packed(pack_folder(folder.path())), "");
+}
 
-    for source in [
-        SoundSource::new(game.load("sounds/tone.wav")),
-        SoundSource::stream("sounds/tone.wav"),
-        SoundSource::bed(game.load("beds/left.wav")),
-    ] {
-        assert!(game.steady().is_silent());
-        let entity =
-            game.spawn((source.looped(), at(-1.0, 0.0, 0.0), SoundProgress::default())).id();
-        game.wait_until(|game| game.progress(entity).is_playing());
-        assert_near(pitch(game.steady().left()), 500.0, 1.0);
-        game.despawn(entity);
+#[test]
+fn everything_plays_from_embedded_assets() {
+    let mut game = Game::unstarted(InterauralPlugin::offline(RATE));
+    let folder = tempfile::tempdir().unwrap();
+    asset_set::write(folder.path());
+    for (name, bytes) in files_in(folder.path()) {
+        game.resource::<EmbeddedAssetRegistry>().insert_asset(name.clone(), &name, bytes);
     }
-    assert_eq!(game.errors(), [""; 0]);
+    asset_set::assert_all_play(&mut game, "embedded://");
+}
+
+#[test]
+fn processed_assets_play_from_packs_that_cannot_seek() {
+    let built = asset_set::processed();
+    for (id, prefix) in [(AssetSourceId::Default, ""), ("pack".into(), "pack://")] {
+        let source = unseekable_source(pack_folder(&built.path(asset_set::PROCESSED)));
+        asset_set::assert_all_play(&mut game_with_source(id, source, AssetMode::Processed), prefix);
+    }
+}
+
+#[test]
+fn a_source_that_is_absent_or_has_no_processed_files_is_named() {
+    let source = AssetSourceBuilder::new(|| Box::new(MemoryAssetReader::default()));
+    let mut game = game_with_source("raw".into(), source, AssetMode::Processed);
+    for (name, cause) in [("raw://a.wav", "processed"), ("absent://a.wav", "does not exist")] {
+        asset_set::assert_none_starts(&mut game, name, cause);
+    }
 }
 
 #[test]
