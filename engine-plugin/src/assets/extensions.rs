@@ -5,9 +5,9 @@
 use std::sync::LazyLock;
 
 /// Not `mp4`, which is more often a video.
-const SOUND_FORMATS: [&str; 16] = [
-    "aac", "aif", "aifc", "aiff", "bw64", "bwf", "caf", "flac", "m4a", "mp3", "oga", "ogg", "opus",
-    "rf64", "w64", "wav",
+const SOUND_FORMATS: [&str; 18] = [
+    "aac", "aif", "aifc", "aiff", "au", "bw64", "bwf", "caf", "flac", "m4a", "mp2", "mp3", "oga",
+    "ogg", "opus", "rf64", "w64", "wav",
 ];
 
 /// Bevy's own audio claims these too, for its own asset type.

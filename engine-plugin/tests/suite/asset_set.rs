@@ -140,6 +140,7 @@ pub fn assert_all_play(game: &mut Game, prefix: &str) {
     let built_in = game.steady();
     game.settings().hrtf = Some(game.load(&path("clean.sofa")));
     game.wait_in_steps(0.0, |game| built_in.difference_db(&game.steady()) > -20.0);
+    game.settings().renderer = Renderer::Vbap;
     game.settings().output = SoundOutput::Loudspeakers(game.load(&path("room.toml")));
     game.wait_until(|game| game.resource::<OfflineOutput>().channels() == 4);
     assert_eq!(game.steady().loudest_channel(), 0);
