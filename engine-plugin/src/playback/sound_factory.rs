@@ -1,12 +1,14 @@
 //! Makes the core's `Sound` from whatever a source plays: an asset, a streamed file or a kira sound.
 
+use std::ops::Range;
+
 use bevy_asset::prelude::*;
 use bevy_ecs::{prelude::*, system::SystemParam};
 use bevy_kira_audio::AudioSource;
 use interaural::{
     Clip, Error, Result, Sound, Start,
     kira::sound::{
-        SoundData,
+        EndPosition, PlaybackPosition, Region, SoundData,
         static_sound::{StaticSoundData, StaticSoundSettings},
     },
 };
@@ -57,7 +59,9 @@ impl SoundFactory<'_> {
                     if asset.sound.settings == StaticSoundSettings::default() {
                         return self.clips.get(handle, &asset.sound, is_offline).map(from_clip);
                     }
-                    play_through_kira(handle, &asset.sound, looped, start).map(from_other).into()
+                    let file_loop = self.clips.notes.loop_frames(&asset.sound);
+                    let region = looped.then(|| loop_region(file_loop));
+                    play_through_kira(handle, &asset.sound, region, start).map(from_other).into()
                 }),
             Content::Bed(handle) => Availability::of(handle, &self.beds, &self.load_states)
                 .map(|bed| from_other(Sound::from(&bed.0))),
@@ -91,19 +95,24 @@ impl SoundFactory<'_> {
 fn play_through_kira(
     handle: &Handle<AudioSource>,
     data: &StaticSoundData,
-    looped: bool,
+    loop_region: Option<Region>,
     start: &mut Start,
 ) -> Result<Sound> {
     let mut data = data.clone();
-    if looped && data.settings.loop_region.is_none() {
-        data = data.loop_region(..);
-    }
+    data.settings.loop_region = data.settings.loop_region.or(loop_region);
     if start.offset_seconds > 0.0 {
         data = data.start_position(take_offset(start));
     }
     let (sound, _handle) =
         data.into_sound().map_err(|()| Error::new(name_of(handle), "kira cannot play it"))?;
     Ok(Sound::from_kira_sound(sound))
+}
+
+/// The file's loop, or else the whole sound.
+fn loop_region(file_loop: Option<Range<u64>>) -> Region {
+    let Some(Range { start, end }) = file_loop else { return (..).into() };
+    let position = |frame| PlaybackPosition::Samples(frame as usize);
+    Region { start: position(start), end: EndPosition::Custom(position(end)) }
 }
 
 /// Takes the offset, in seconds, for kira to apply. A start in mid-sound is faded in, or it would click.
