@@ -9,6 +9,7 @@ use interaural::{
 };
 
 use crate::assets::{
+    decode_sound::check_channels,
     notes::FileNotes,
     stream_file::{FileSearch, StreamFile},
 };
@@ -40,13 +41,7 @@ impl OpenStreams {
                 (SoundFile::from_shared_bytes(&name, bytes)?, Some(search))
             }
         };
-        let channels = file.channels();
-        if channels > 2 {
-            let cause = format!(
-                "has {channels} channels, but a stream takes 1 or 2; play it with SoundSource::bed"
-            );
-            return Err(Error::new(name, cause));
-        }
+        check_channels(&name, &file)?;
         let (sound, report) = Sound::stream(file)?;
         let report = Arc::new(report);
         self.0.push(report.clone());

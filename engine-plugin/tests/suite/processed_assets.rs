@@ -100,7 +100,7 @@ fn a_processed_file_that_is_missing_or_broken_is_reported() {
         (SoundSource::bed(game.load("room.toml")), ["room.toml", ""]),
         (SoundSource::bed(game.load("tone.wav")), ["tone.wav", "channel"]),
         (SoundSource::new(game.load("left.amb")), ["left.amb", "SoundSource::bed"]),
-        (SoundSource::stream("left.wav"), ["left.wav", "4 channels"]),
+        (SoundSource::stream("left.wav"), ["left.wav", "SoundSource::bed"]),
     ] {
         let entity = game.spawn(source).id();
         game.wait_until(|game| game.finishes().contains(&(entity, FinishReason::Failed)));
