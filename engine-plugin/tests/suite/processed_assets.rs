@@ -123,7 +123,7 @@ fn an_unprocessed_game_s_meta_files_are_honoured_and_stop_nothing() {
     });
     assert!(ambix.leftness_db() > 3.0);
     assert_near(fuma.leftness_db() - ambix.leftness_db(), 0.0, 0.05);
-    let advice = log::lines_with("WARN misfiled.wav");
+    let advice = log::lines_with("WARN misfiled.wav: is in use");
     assert!(advice.len() == 1 && advice[0].contains(BED_LOADER), "{advice:?}");
 
     let for_streams = load_with("bevy_interaural::assets::loaders::EncodedSoundLoader", "()");
