@@ -26,7 +26,7 @@ pub struct Arguments {
     /// Print the layout in Interaural's own format instead, as a start for editing
     #[arg(long, conflicts_with = "picture")]
     toml: bool,
-    /// What a bed's channels mean: ambix, n3d, fuma, a-format or bilateral
+    /// What a bed's channels mean: ambix, n3d, fuma, a-format, bilateral, surround or quad
     #[arg(long, default_value = "auto")]
     format: BedFormat,
 }
@@ -76,7 +76,11 @@ fn kind(path: &Path) -> Kind {
         (b"\x89HDF" | [b'C', b'D', b'F', 1 | 2 | 5], _) => Kind::Hrtf,
         (b"RIFF" | b"RF64" | b"caff" | b"fLaC" | b"OggS" | [b'I', b'D', b'3', _], _) => Kind::Sound,
         (_, "sofa") => Kind::Hrtf,
-        (_, "wav" | "amb" | "caf" | "flac" | "ogg" | "oga" | "mp3") => Kind::Sound,
+        (_, "wav" | "amb" | "w64" | "aif" | "aiff" | "aifc" | "caf" | "au") => Kind::Sound,
+        (_, "flac" | "ogg" | "oga" | "opus" | "mp3" | "m4a" | "aac") => Kind::Sound,
+        (_, "toml" | "json" | "ambdec") => Kind::Layout,
+        // The reader of sounds can name most files that are not text.
+        _ if path.is_file() && text::read(path).is_err() => Kind::Sound,
         _ => Kind::Layout,
     }
 }

@@ -77,6 +77,29 @@ fn a_head_a_bed_and_a_sound_are_summarised() {
 }
 
 #[test]
+fn a_sound_tells_its_format_loop_kind_and_warnings() {
+    let studio = Studio::new();
+    let mut looped = fs::read(studio.path("tone.wav")).unwrap();
+    let sampler = [60, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 12_000, 23_999, 0, 0u32];
+    looped.extend(b"smpl".iter().copied().chain(sampler.into_iter().flat_map(u32::to_le_bytes)));
+    fs::write(studio.path("looped.wav"), &looped).unwrap();
+    assert_says(
+        &check(&studio, &["looped.wav"]).unwrap(),
+        &["WAV, 32-bit floating point", "0.250 s to 0.500 s", "Warning It may be damaged"],
+    );
+    studio.sound("film.wav", 6, tone().flat_map(|sample| [0.0, 0.0, 0.0, 0.0, 0.0, sample]));
+    assert_says(
+        &check(&studio, &["film.wav"]).unwrap(),
+        &["5.1 surround bed", "azimuth -110°, elevation 0°"],
+    );
+    studio.sound("four.wav", 4, tone().flat_map(|sample| [0.0, sample, 0.0, 0.0]));
+    assert_says(&check(&studio, &["four.wav"]).unwrap(), &["ambix bed", "plays as AmbiX"]);
+    assert_says(&check(&studio, &["four.wav", "--format", "quad"]).unwrap(), &["azimuth -45°"]);
+    fs::write(studio.path("song.mid"), b"MThd\0\0\0\x06\0\x01\0\x02\x01\xe0").unwrap();
+    assert_says(&check(&studio, &["song.mid"]).unwrap_err(), &["is a MIDI file"]);
+}
+
+#[test]
 fn bad_files_are_refused_by_name() {
     let studio = Studio::new();
     studio.sound("five.wav", 5, tone().take(500));

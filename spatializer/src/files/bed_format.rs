@@ -1,9 +1,11 @@
-//! The conventions in which Ambisonic sound fields are stored: their names, and the channel counts that each takes.
+//! The conventions in which sound fields are stored: their names, and the channel counts that each takes.
 
 use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
+use super::limits::MAX_CHANNELS;
+use super::speakers;
 use super::to_ambix::{FUMA_SETS, from_a_format, from_fuma, from_n3d};
 use crate::error::{Error, Result};
 use crate::maths::harmonic_count;
@@ -21,7 +23,8 @@ use crate::text;
     "B-format"
 ))]
 pub enum BedFormat {
-    /// `auto`: [`Fuma`](Self::Fuma) for an `.amb` file, and otherwise [`Ambix`](Self::Ambix).
+    /// `auto`: what the file's track names or header say, and [`Fuma`](Self::Fuma) for an `.amb` file. Otherwise
+    /// [`Ambix`](Self::Ambix), or [`Surround`](Self::Surround) for a file such as 5.1 or 7.1.
     #[default]
     Auto,
     /// `ambix`: ACN order and SN3D weights, of order 1 to 7.
@@ -38,10 +41,16 @@ pub enum BedFormat {
     AFormat,
     /// `bilateral`: the left ear's AmbiX channels and then the right ear's, of order 1 to 5.
     Bilateral,
+    /// `surround`: a channel for each loudspeaker, which plays from that loudspeaker's direction. The layout is the
+    /// file's own, or else the usual one for its channel count, in WAV order.
+    #[doc(alias("5.1", "7.1"))]
+    Surround,
+    /// `quad`: front left, front right, back left and back right, whatever layout the file states.
+    Quad,
 }
 
 /// A format's first name is the one that is written.
-const NAMES: [(&str, BedFormat); 7] = [
+const NAMES: [(&str, BedFormat); 9] = [
     ("auto", BedFormat::Auto),
     ("ambix", BedFormat::Ambix),
     ("sn3d", BedFormat::Ambix),
@@ -49,6 +58,8 @@ const NAMES: [(&str, BedFormat); 7] = [
     ("fuma", BedFormat::Fuma),
     ("a-format", BedFormat::AFormat),
     ("bilateral", BedFormat::Bilateral),
+    ("surround", BedFormat::Surround),
+    ("quad", BedFormat::Quad),
 ];
 
 impl BedFormat {
@@ -57,7 +68,10 @@ impl BedFormat {
         match self {
             Self::Auto | Self::Ambix | Self::N3d => full_sets(Bed::MAX_ORDER).collect(),
             Self::Fuma => FUMA_SETS.map(str::len).into(),
-            Self::AFormat => vec![4],
+            Self::AFormat | Self::Quad => vec![4],
+            Self::Surround => {
+                (1..=MAX_CHANNELS).filter(|&count| speakers::usual(count).is_some()).collect()
+            }
             Self::Bilateral => {
                 full_sets(Bed::MAX_BILATERAL_ORDER).map(|per_ear| 2 * per_ear).collect()
             }
@@ -86,10 +100,10 @@ impl BedFormat {
     }
 
     /// Converts channels that [`check_channels`](Self::check_channels) has accepted to ACN and
-    /// SN3D.
+    /// SN3D. Those of loudspeakers stay as they are.
     pub(super) fn to_ambix(self, channels: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
         match self {
-            Self::Auto | Self::Ambix | Self::Bilateral => channels,
+            Self::Auto | Self::Ambix | Self::Bilateral | Self::Surround | Self::Quad => channels,
             Self::N3d => from_n3d(channels),
             Self::Fuma => from_fuma(channels),
             Self::AFormat => from_a_format(channels),

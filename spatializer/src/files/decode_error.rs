@@ -6,7 +6,7 @@ use symphonia::core::errors::Error as SymphoniaError;
 
 use crate::error::Error;
 
-pub(super) const UNKNOWN_FORMAT: &str = "is not a WAV, CAF, FLAC, Ogg Vorbis or MP3 file";
+pub(super) const UNKNOWN_FORMAT: &str = "is not a WAV, AIFF, CAF, FLAC, Ogg, MP3 or M4A file";
 
 /// The cause of an error, worded to follow the file's name.
 pub(super) struct DecodeError(String);

@@ -7,6 +7,7 @@ use symphonia::core::{
     io::MediaSource,
 };
 
+use super::bed_format::BedFormat;
 use super::decode_error::DecodeError;
 use super::limits::{MAX_CHANNELS, SAMPLE_RATES};
 
@@ -48,8 +49,19 @@ pub(super) struct TrackInfo {
     pub loop_frames: Option<Range<u64>>,
     /// Each channel's loudspeaker, as its bit of WAV's channel mask, if the file states them.
     pub speakers: Option<Vec<u32>>,
+    pub labels: ChannelLabels,
+    /// The container and the encoding, in words.
+    pub format: String,
     /// What is amiss in the header, worded to follow the file's name.
     pub warnings: Vec<String>,
+}
+
+/// What a recorder or an editor has noted of a file's channels.
+#[derive(Debug, Default)]
+pub(super) struct ChannelLabels {
+    /// One for each channel, or none at all.
+    pub track_names: Vec<String>,
+    pub convention: Option<BedFormat>,
 }
 
 impl TrackInfo {

@@ -5,27 +5,29 @@
 
 // To add a sound format, implement `decoder::BlockDecoder` in a file of its own, and recognise the
 // format's first bytes in `detect.rs`. A container of plain samples needs only a header reader, as in
-// `wav.rs`. A new convention for Ambisonic channels goes in `bed_format.rs` and `to_ambix.rs`.
+// `containers/au.rs`. A new convention for Ambisonic channels goes in `bed_format.rs` and `to_ambix.rs`.
 
+mod bed_channels;
 mod bed_format;
-mod caf;
 mod compressed;
+mod containers;
 mod decode_error;
 mod decoder;
 mod detect;
 mod disk;
+mod foreign;
 mod limits;
+mod named_tracks;
 mod open_bed;
 mod open_clip;
 mod origin;
 mod panic_guard;
-mod pcm_header;
 mod sound_file;
+mod speakers;
 mod streaming;
 mod to_ambix;
-mod uncompressed;
-mod wav;
 mod wav_header;
+mod window;
 
 pub use bed_format::BedFormat;
 pub use disk::read;

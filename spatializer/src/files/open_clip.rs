@@ -3,6 +3,7 @@
 use std::{fmt::Display, path::Path};
 
 use super::sound_file::SoundFile;
+use super::speakers;
 use crate::error::Result;
 use crate::sound::Clip;
 
@@ -34,11 +35,14 @@ impl Clip {
 impl SoundFile<'_> {
     /// Refuses a file that is neither mono nor stereo.
     pub(super) fn check_is_source(&self) -> Result<()> {
-        match self.channels() {
-            1 | 2 => Ok(()),
-            count => Err(self.refuse(format!(
-                "has {count} channels, but a source takes 1 or 2; play surround or Ambisonics as a bed"
-            ))),
-        }
+        let count = self.channels();
+        let kind = match &self.info().speakers {
+            _ if count <= 2 => return Ok(()),
+            Some(layout) if count != 4 => format!("{} surround", speakers::layout_name(layout)),
+            _ => "surround or Ambisonics".into(),
+        };
+        let cause =
+            format!("has {count} channels, but a source takes 1 or 2; play {kind} as a bed");
+        Err(self.refuse(cause))
     }
 }

@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use super::decoder::AudioTrack;
+use super::decoder::{AudioTrack, TrackInfo};
 use super::limits::MAX_SAMPLES;
 use super::origin::Origin;
 use super::panic_guard::guarded;
@@ -224,6 +224,15 @@ impl<'a> SoundFile<'a> {
     /// Whether the header or the extension says that this is Furse-Malham B-format.
     pub fn is_b_format(&self) -> bool {
         self.track.info.b_format || self.name.to_lowercase().ends_with(".amb")
+    }
+
+    /// The container and the encoding in words, such as "WAV, 24-bit PCM". It is for people to read.
+    pub fn format(&self) -> &str {
+        &self.track.info.format
+    }
+
+    pub(super) fn info(&self) -> &TrackInfo {
+        &self.track.info
     }
 
     pub(super) fn name(&self) -> &str {

@@ -4,14 +4,19 @@ use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::clip::check_channels;
 use super::loop_points::check_loop;
 use super::presence::PresenceMap;
 use super::track::Track;
 use crate::error::{Error, Result};
-use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, harmonic_count};
+use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, harmonic_count, harmonics};
 
-/// An Ambisonic or bilateral recording in memory, which plays all round the listener. Clones share it.
+/// The order at which a surround bed's loudspeakers are rendered.
+const SURROUND_ORDER: usize = 5;
+
+/// An Ambisonic, bilateral or surround recording in memory, which plays all round the listener. Clones share it.
 #[doc(
     alias = "ambisonics",
     alias = "B-format",
@@ -23,8 +28,12 @@ use crate::maths::{HEAD_RADIUS, SPEED_OF_SOUND, harmonic_count};
 pub struct Bed {
     /// ACN order with SN3D levels; for a bilateral recording the left ear's, then the right's.
     pub(crate) tracks: Arc<[Track]>,
+    /// A surround bed's tracks are its loudspeakers instead, which takes far less memory and resampling than their
+    /// harmonics would. These are each one's gains into the harmonics.
+    pub(crate) loudspeaker_gains: Option<Arc<[f32]>>,
     pub(crate) kind: BedKind,
     pub(crate) presence: PresenceMap,
+    pub(crate) format_name: Arc<str>,
     pub(crate) warnings: Arc<[Error]>,
 }
 
@@ -63,13 +72,50 @@ impl Bed {
                 format!("has {} channels, but {format} has {}", channels.len(), counts.join(", "));
             return Err(Error::new("bed", cause));
         };
+        let format_name = if bilateral { "bilateral" } else { "ambix" };
+        Self::of_kind(sample_rate, channels, BedKind { order, bilateral }, format_name)
+    }
+
+    /// Each channel is a plane wave from its direction. One with no direction has only pressure.
+    pub(crate) fn from_loudspeakers(
+        sample_rate: u32,
+        channels: &[Vec<f32>],
+        directions: impl Iterator<Item = Option<Vec3>>,
+    ) -> Result<Self> {
+        let gains = directions.flat_map(|direction| {
+            let mut gains = [0.0; harmonic_count(SURROUND_ORDER)];
+            match direction {
+                Some(direction) => harmonics(SURROUND_ORDER, direction, &mut gains),
+                None => gains[0] = 1.0,
+            }
+            gains
+        });
+        let kind = BedKind { order: SURROUND_ORDER, bilateral: false };
+        let bed = Self::of_kind(sample_rate, channels, kind, "surround")?;
+        Ok(Self { loudspeaker_gains: Some(gains.collect()), ..bed })
+    }
+
+    fn of_kind(
+        sample_rate: u32,
+        channels: &[Vec<f32>],
+        kind: BedKind,
+        format_name: &str,
+    ) -> Result<Self> {
         check_channels("bed", sample_rate, channels)?;
         let tracks: Arc<[Track]> = channels
             .iter()
             .map(|channel| Track::new(sample_rate, channel.iter().copied()))
             .collect();
         let presence = PresenceMap::new(tracks.iter().map(Track::own_coefficients));
-        Ok(Self { tracks, presence, kind: BedKind { order, bilateral }, warnings: Arc::default() })
+        let format_name = format_name.into();
+        Ok(Self {
+            tracks,
+            loudspeaker_gains: None,
+            kind,
+            presence,
+            format_name,
+            warnings: Arc::default(),
+        })
     }
 
     /// As [`Clip::with_loop_frames`](crate::Clip::with_loop_frames).
@@ -84,7 +130,17 @@ impl Bed {
         self.tracks[0].loop_frames()
     }
 
-    /// Its Ambisonic order.
+    /// What its channels were taken to be, such as "fuma" or "5.1 surround". It is for people to read.
+    pub fn format_name(&self) -> &str {
+        &self.format_name
+    }
+
+    /// Whether it is a mix for loudspeakers, such as 5.1.
+    pub fn is_surround(&self) -> bool {
+        self.loudspeaker_gains.is_some()
+    }
+
+    /// Its Ambisonic order. For a surround bed, that is the order at which it is rendered.
     pub fn order(&self) -> usize {
         self.kind.order
     }

@@ -9,12 +9,12 @@ mod compressed_damage;
 mod compressed_files;
 mod compressed_limits;
 mod compressed_variants;
+mod containers;
 #[cfg(target_os = "linux")]
 mod device_timing;
 #[cfg(target_os = "linux")]
 mod devices;
 mod ears;
-#[allow(dead_code)]
 mod encoders;
 mod endurance;
 mod game;

@@ -126,16 +126,15 @@ fn the_content_decides_the_format_whatever_the_name() {
 fn broken_files_are_refused_with_the_cause() {
     let good = wav(PCM, 16, 1, None, &[0; 100]);
     let matrix = [&b"uuid"[..], &16u64.to_be_bytes(), b"IEM.AT/AMBIX/XML"].concat();
-    let cases: [(&[u8], &str); 11] = [
+    let cases: [(&[u8], &str); 10] = [
         (b"", "is empty"),
         (b"<html>Not found</html>", "is not a WAV"),
         (b"version https://git-lfs", "Git LFS pointer"),
         (&good[..30], "cut short"),
-        (&good[..good.len() - 10], "promises 100 bytes of sound and 90 are there"),
         (&wav(PCM, 16, 1, None, &[]), "no samples"),
         (&wav(PCM, 16, 0, None, &[0; 2]), "has 0 channels"),
         (&wav(PCM, 16, 129, None, &[0; 258]), "has 129 channels"),
-        (&wav(2, 4, 1, None, &[0; 2]), "WAV encoding 2 with 4 bits"),
+        (&wav(0x31, 0, 1, None, &[0; 65]), "holds GSM 06.10"),
         (&wav(FLOAT, 32, 1, None, &f32::NAN.to_le_bytes()), "frame 0 of channel 1 is not a finite"),
         (&[caf(0, 16, 4, &[0; 8]), matrix].concat(), "extended AmbiX"),
     ];

@@ -4,7 +4,7 @@
 //! length and every seek come from that index, because the lengths and time stamps that files state are often wrong.
 //! `indexed_decoder` then feeds the packets to one of the `codecs`, which are other crates' decoders.
 
-mod codecs;
+pub(super) mod codecs;
 mod concealment;
 mod containers;
 mod fields;

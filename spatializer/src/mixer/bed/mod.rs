@@ -155,7 +155,7 @@ impl BedPlayer {
     }
 }
 
-/// Fills `channels` with the bed's tracks, over again if there are more of them.
+/// Fills `channels` with the bed's harmonics, over again if there are more of them.
 fn read(
     bed: &Bed,
     block: &BedBlock,
@@ -165,11 +165,28 @@ fn read(
     channels: &mut [MonoBlock],
 ) {
     let BedBlock { playhead, step, .. } = *block;
-    for (channel, track) in channels.iter_mut().zip(bed.tracks.iter().cycle()) {
+    let mut read_track = |track, channel: &mut MonoBlock| {
         let mut head = playhead.read_head(playhead.spline(track), step);
         head.position -= (blocks_ago * BLOCK) as f64 * step;
         if !scratch.resampler.read(&head, delay_frames, channel) {
             *channel = MonoBlock::SILENT;
+        }
+    };
+    let Some(gains) = &bed.loudspeaker_gains else {
+        for (channel, track) in channels.iter_mut().zip(bed.tracks.iter().cycle()) {
+            read_track(track, channel);
+        }
+        return;
+    };
+    channels.fill(MonoBlock::SILENT);
+    let mut loudspeaker = MonoBlock::SILENT;
+    for (track, gains) in bed.tracks.iter().zip(gains.chunks(harmonic_count(bed.kind.order))) {
+        read_track(track, &mut loudspeaker);
+        for (channel, &gain) in channels.iter_mut().zip(gains.iter().cycle()) {
+            // On the horizon, nearly half the harmonics are zero.
+            if gain != 0.0 {
+                channel.add_scaled(&loudspeaker, gain);
+            }
         }
     }
 }

@@ -27,7 +27,10 @@ pub enum Declared {
 
 impl Declared {
     /// Only the first packets of AAC and MPEG audio tell their rate and channels for certain.
-    pub fn encoding(self, first_packets: &[Vec<u8>]) -> Result<Box<dyn Encoding>, DecodeError> {
+    pub(in crate::files) fn encoding(
+        self,
+        first_packets: &[Vec<u8>],
+    ) -> Result<Box<dyn Encoding>, DecodeError> {
         Ok(match self {
             Self::Aac(config) => aac(config, first_packets)?,
             Self::Alac(config) => Box::new(Alac::new(&config)?),

@@ -3,8 +3,8 @@
 #[cfg(feature = "aac")]
 mod aac;
 mod alac;
-pub(super) mod declared;
-pub(super) mod encoding;
+pub mod declared;
+pub mod encoding;
 pub(super) mod flac;
 pub(super) mod mpeg;
 #[cfg(feature = "opus")]
