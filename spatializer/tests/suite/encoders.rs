@@ -87,7 +87,8 @@ fn raw_signal(channels: usize) -> Vec<u8> {
 }
 
 const EIGHT_BITS: f32 = 0.01;
-const ADPCM: f32 = 0.02;
+/// sox's own IMA ADPCM is 0.023 from the signal, as sox decodes it.
+const ADPCM: f32 = 0.03;
 
 fn ffmpeg(extension: &str, codec: &str, channels: usize) -> Variant {
     let name = format!("ffmpeg-{codec}-{channels}.{extension}");
@@ -154,12 +155,14 @@ fn ffmpeg_variants() -> Vec<Variant> {
 fn sox_variants() -> Vec<Variant> {
     let mut variants = Vec::new();
     for extension in ["wav", "w64", "aifc", "caf", "au"] {
-        let lossless = ["-b 16", "-b 24", "-b 32", "-e float -b 32", "-e float -b 64"];
+        let lossless = ["-b 16", "-b 24", "-b 32", "-e float -b 32"];
         variants.extend(lossless.map(|options| sox(extension, options, 2)));
         variants.push(sox(extension, "-b 24", 1));
         variants.push(sox(extension, "-b 16", 8));
         variants.push(sox(extension, "-b 8", 1).lossy(EIGHT_BITS));
     }
+    // In Wave64 and CAF, sox writes such samples 2³¹ times too large.
+    variants.extend(["wav", "aifc", "au"].map(|extension| sox(extension, "-e float -b 64", 2)));
     for extension in ["wav", "w64", "caf", "au"] {
         let laws = ["-e u-law", "-e a-law"];
         variants.extend(laws.map(|options| sox(extension, options, 1).lossy(EIGHT_BITS)));

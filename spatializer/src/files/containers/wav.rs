@@ -28,13 +28,17 @@ const WAVE64: Framing = Framing {
 };
 
 pub(super) fn read_header(file: &mut Window<'_>) -> Result<Header, DecodeError> {
-    let bytes = file.read_at(0, 36)?;
+    let bytes = file.read_at(0, 44)?;
     let order = if bytes.starts_with(b"RIFX") { ByteOrder::Big } else { ByteOrder::Little };
     let opening = Fields { bytes, order };
     // RF64's first chunk holds the sizes that 32 bits cannot.
     let outer = match &opening.array(12) {
         b"ds64" => {
-            OuterSizes { end: stated_end(opening.u64(20), 8), sound_bytes: Some(opening.u64(28)) }
+            let (bytes, frames) = (opening.u64(28), opening.u64(36));
+            // After an odd number of one-byte frames, ffmpeg counts the padding in the size.
+            let is_padded = frames % 2 == 1 && bytes.checked_sub(1) == Some(frames);
+            let sound_bytes = Some(if is_padded { frames } else { bytes });
+            OuterSizes { end: stated_end(opening.u64(20), 8), sound_bytes }
         }
         _ => OuterSizes { end: stated_end(opening.u32(4).into(), 8), sound_bytes: None },
     };

@@ -85,7 +85,8 @@ fn fresh_files_in_every_container_have_their_length_waveform_and_seeks() {
 fn aac_in_caf_loses_its_priming_and_its_remainder() {
     use super::writer::caf_chunk;
     let folder = tempfile::tempdir().unwrap();
-    let variant = Variant::new("a.aac", 2, "$FFMPEG -aac_pns 0 $OUT").lossy(0.02);
+    // As ffmpeg decodes it, the stream is 0.030 from the signal.
+    let variant = Variant::new("a.aac", 2, "$FFMPEG -aac_pns 0 $OUT").lossy(0.035);
     let stream = fs::read(variant.make(folder.path())).unwrap();
     let mut rest = stream.as_slice();
     let mut data = vec![0; 4];

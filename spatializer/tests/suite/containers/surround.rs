@@ -164,8 +164,8 @@ fn a_surround_bed_allocates_nothing_as_it_plays() {
     let mut offline = Offline::new(Config::default(), RATE).unwrap();
     let bed = open(&wav(&[0.5; 8], Some(0x63f)), BedFormat::Auto);
     offline.spatializer().play(bed, &SoundSettings::default(), Pose::IDENTITY).unwrap();
-    let mut output = [0.0; 1024];
-    offline.render(&mut output);
+    offline.render_frames(128);
+    let mut output = [0.0; 8192];
     assert_eq!(calls_during(|| offline.render(&mut output)), 0);
     assert!(dot(&output, &output) > 0.0);
 }
