@@ -82,6 +82,7 @@ fn a_sound_tells_its_format_loop_kind_and_warnings() {
     let mut looped = fs::read(studio.path("tone.wav")).unwrap();
     let sampler = [60, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 12_000, 23_999, 0, 0u32];
     looped.extend(b"smpl".iter().copied().chain(sampler.into_iter().flat_map(u32::to_le_bytes)));
+    looped.extend([0xee; 30]);
     fs::write(studio.path("looped.wav"), &looped).unwrap();
     assert_says(
         &check(&studio, &["looped.wav"]).unwrap(),

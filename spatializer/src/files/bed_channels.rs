@@ -66,7 +66,7 @@ impl Evidence {
         let convention = stated_convention.or(is_amb.then_some(BedFormat::Fuma));
         let speakers: Option<Vec<_>> =
             files.iter().map(|file| file.info().speakers.as_deref()).collect();
-        let speakers = speakers.map(|parts| parts.concat());
+        let speakers = speakers.map(|parts| parts.concat()).filter(|all| !is_no_layout(all));
         Self {
             count,
             named_sets: named_tracks::find(&names, stated_convention),
@@ -208,8 +208,17 @@ impl Evidence {
 /// Whether a program may have given these loudspeakers to Ambisonic channels, for want of better: any four, or the
 /// first of the mask.
 fn may_be_a_default(speakers: &[u32]) -> bool {
+    speakers.len() == 4 || speakers.contains(&speakers::NONE) || are_first_of_mask(speakers)
+}
+
+/// Some programs set the mask's first bits for any file. For most counts, that gives no layout that anyone mixes for.
+fn is_no_layout(speakers: &[u32]) -> bool {
+    are_first_of_mask(speakers) && matches!(speakers.len(), 5 | 7 | 10..=15 | 17..)
+}
+
+fn are_first_of_mask(speakers: &[u32]) -> bool {
     let mask = speakers::mask(speakers);
-    speakers.len() == 4 || speakers.contains(&speakers::NONE) || mask & mask.wrapping_add(1) == 0
+    mask & mask.wrapping_add(1) == 0
 }
 
 impl BedChannels {

@@ -22,7 +22,6 @@ const FRAMING: Framing = Framing {
 pub(super) fn read_header(file: &mut Window<'_>) -> Result<Header, DecodeError> {
     let opening = Fields { bytes: file.read_at(0, 12)?, order: FRAMING.order };
     let outer = OuterSizes { end: stated_end(opening.u32(4).into(), 8), sound_bytes: None };
-    let is_finished = outer.end.is_some();
     let mut chunks = Chunks::find(file, FRAMING, outer)?;
     let common = chunks.require(b"COMM")?;
     let format = parse_common(&common, opening.array(8) == *b"AIFC")?;
@@ -34,7 +33,7 @@ pub(super) fn read_header(file: &mut Window<'_>) -> Result<Header, DecodeError> 
         header.padding_bytes = u64::from(prefix.u32(4)).max(1);
     }
     // In ADPCM the count is of blocks, or with some programs of frames.
-    if is_finished && matches!(header.format.encoding, Encoding::Pcm(_)) {
+    if chunks.is_finished && matches!(header.format.encoding, Encoding::Pcm(_)) {
         header.frames = Some(common.u32(2).into());
     }
     if let (Some(instrument), Some(markers)) = (chunks.read(b"INST")?, chunks.read(b"MARK")?) {

@@ -69,13 +69,17 @@ pub(super) struct Chunks<'w, 'a> {
     framing: Framing,
     found: Vec<Chunk>,
     sound: Option<Range<u64>>,
+    /// The file states its own size, so its writer could also go back to fill in counts of frames.
+    pub is_finished: bool,
     /// The first sign of damage. Later ones follow from it.
     damage: Option<String>,
 }
 
 impl<'w, 'a> Chunks<'w, 'a> {
     pub fn find(file: &'w mut Window<'a>, framing: Framing, outer: OuterSizes) -> io::Result<Self> {
-        let mut chunks = Self { file, framing, found: Vec::new(), sound: None, damage: None };
+        let is_finished = outer.end.is_some();
+        let mut chunks =
+            Self { file, framing, found: Vec::new(), sound: None, is_finished, damage: None };
         let mut position = framing.first_chunk;
         // A second file's header looks like a chunk, which would hide that file.
         let mark = chunks.fields(0, 4)?.array(0);

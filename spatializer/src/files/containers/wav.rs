@@ -69,7 +69,8 @@ fn read_chunks(mut chunks: Chunks<'_, '_>, padding_bytes: u64) -> Result<Header,
     header.padding_bytes = padding_bytes;
 
     // Editors leave a stale `fact` chunk beside plain samples, which need none.
-    if padding_bytes > 0 || matches!(header.format.encoding, Encoding::Adpcm { .. }) {
+    let is_padded = padding_bytes > 0 || matches!(header.format.encoding, Encoding::Adpcm { .. });
+    if is_padded && chunks.is_finished {
         header.frames = chunks.read(b"fact")?.map(|fact| fact.u32(0).into());
     }
     if let Some(sampler) = chunks.read(b"smpl")? {
