@@ -264,7 +264,7 @@ impl<'a> ScenePlayer<'a> {
             }
         };
         for effect in &sound.effects {
-            effect.add_to(&mut playable);
+            effect.add_to(&mut playable)?;
         }
         let start = start.with_offset_seconds(sound.offset_seconds);
         let id = self.offline.spatializer().play_with(playable, &settings, pose, start)?;

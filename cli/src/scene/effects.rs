@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use interaural::{
-    Sound,
+    BuiltEffect, Sound,
     kira::effect::{
         compressor::CompressorBuilder,
         delay::DelayBuilder,
@@ -53,7 +53,7 @@ impl Effect {
         }
     }
 
-    pub fn add_to(self, sound: &mut Sound) {
+    pub fn add_to(self, sound: &mut Sound) -> interaural::Result<()> {
         let filter = |mode, hertz: f64| FilterBuilder::new().mode(mode).cutoff(hertz);
         // The handles are for changes while playing, which a scene does not make.
         match self {
@@ -73,8 +73,10 @@ impl Effect {
             }
             Self::Delay { time, feedback, mix } => {
                 let delay = DelayBuilder::new().delay_time(Duration::from_secs_f64(time));
-                sound.add_effect(delay.feedback(feedback).mix(mix));
+                let (effect, _) = BuiltEffect::new(delay.feedback(feedback).mix(mix));
+                sound.push_effect(effect.with_longest_gap_seconds(time as f32 + 0.01)?);
             }
         }
+        Ok(())
     }
 }

@@ -85,7 +85,7 @@ fn inserting_the_clone_of_a_playing_source_replaces_the_sound() {
 fn a_pooled_entity_explains_a_fault_that_comes_back() {
     let mut game = Game::new();
     let pooled = game.spawn_empty().id();
-    for speed in [0.0, 1.0, 99.0] {
+    for speed in [-1.0, 1.0, 99.0] {
         let source = game.source(&tone(500.0, 0.05)).with_speed(speed);
         game.put(pooled, source);
         game.record(0.2);

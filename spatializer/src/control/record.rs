@@ -147,6 +147,7 @@ impl Record {
             *self.settings = settings.clone();
             self.summary = Summary::new(settings, self.kind);
             self.unsent.settings = true;
+            self.end_stalled_fade();
         }
     }
 
@@ -158,6 +159,14 @@ impl Record {
         if self.asked_to_end != AskedToEnd::AtOnce {
             self.asked_to_end = AskedToEnd::WithFade;
             self.unsent.fade_out_seconds = Some(seconds);
+            self.end_stalled_fade();
+        }
+    }
+
+    /// A sound that winds down as it fades would otherwise stand still for ever.
+    fn end_stalled_fade(&mut self) {
+        if self.asked_to_end == AskedToEnd::WithFade && self.settings.stands_still() {
+            self.stop();
         }
     }
 

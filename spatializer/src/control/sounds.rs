@@ -174,7 +174,7 @@ impl Spatializer {
     }
 
     /// Fades out, jumps to this far into a clip, bed or streamed file, and fades in.
-    /// At 0, a sound that does not loop keeps its attack.
+    /// At 0, a sound that does not loop and has no effects keeps its attack.
     #[doc(alias = "setPosition", alias = "AL_SEC_OFFSET", alias = "try_seek")]
     pub fn seek(&mut self, id: SoundId, seconds: f64) -> Result<()> {
         check_range("seek", seconds as f32, 0.0..=1e9)?;
@@ -198,7 +198,8 @@ impl Spatializer {
         }
     }
 
-    /// Ends a sound with a longer fade, which a pause holds. One that is silent or has not begun ends at once.
+    /// Ends a sound with a longer fade, which a pause holds. One that is silent, stands still or has not begun
+    /// ends at once.
     #[doc(alias = "addFadePoint")]
     pub fn fade_out(&mut self, id: SoundId, seconds: f32) -> Result<()> {
         check_fade("fade_seconds", seconds)?;

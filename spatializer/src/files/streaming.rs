@@ -10,6 +10,7 @@ use super::sound_file::SoundFile;
 use crate::error::{Error, Result};
 use crate::sound::file_reader::FileReader;
 use crate::sound::pages::{self, Page, PageRequests};
+use crate::sound::presence::presence_of;
 use crate::sound::{Content, Sound};
 
 /// The audio thread may not wake the decoder, so that looks for requests this often. It is well within a seek's fade.
@@ -125,6 +126,8 @@ impl PageDecoder {
                 _ = self.warn.send(warning.clone());
                 self.warnings_told += 1;
             }
+            let peaks = page.frames.iter().map(|frame| frame.left.abs().max(frame.right.abs()));
+            page.presence = presence_of(peaks.fold(0.0, f32::max));
             page.file_frames = self.file_frames;
             page.has_failed = self.error.get().is_some();
             // The queue has room for every page.

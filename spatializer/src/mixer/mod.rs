@@ -48,7 +48,7 @@ use crate::protocol::Meters;
 use crate::render::cross_fade::CrossFade;
 use crate::render::pipeline::RenderPipeline;
 use crate::render::scratch::Scratch;
-use crate::sound::effect_chain::LOOK_AHEAD_BUDGET;
+use crate::sound::look_ahead::LookAhead;
 use crate::sound::stream::Workspace;
 use crate::timing::Timing;
 use buses::Buses;
@@ -72,6 +72,7 @@ pub(crate) struct Mixer {
     new_pipelines: Consumer<Box<RenderPipeline>>,
     spent_pipelines: Producer<Box<RenderPipeline>>,
     meters: Arc<Meters>,
+    timing: Arc<Timing>,
     clock: Clock,
     listener: ListenerTracker,
     /// As the game last sent them.
@@ -120,7 +121,8 @@ impl Mixer {
             spent_pipelines: queues.spent_pipelines,
             meters: queues.meters,
             clock: Clock::new(FIRST_RATE),
-            listener: ListenerTracker::new(timing),
+            listener: ListenerTracker::new(timing.clone()),
+            timing,
             surroundings: Surroundings::default(),
             environment: Environment::default(),
             buses: Buses::new(),
@@ -201,14 +203,13 @@ impl Mixer {
             pipeline.begin(&context.orientation);
         }
         output.begin(kira_stereo);
-        let look_ahead_budget = &mut { LOOK_AHEAD_BUDGET };
+        let look_ahead = &mut LookAhead::new(&self.timing, clock.block_seconds());
         for (turn, group) in groups.iter_mut().enumerate() {
             if group.occupied.is_empty() {
                 continue;
             }
             group.prepare(&context, indirect, turn, pipelines);
-            let mut workspace =
-                Workspace { resampler: &mut scratch.resampler, info, look_ahead_budget };
+            let mut workspace = Workspace { resampler: &mut scratch.resampler, info, look_ahead };
             group.fill_streams(
                 context.read_ahead.source_frames,
                 clock.block_seconds(),

@@ -140,7 +140,8 @@ impl Playhead {
             Signal::Clip(clip) => &clip.presence,
             Signal::Bed(bed) => &bed.presence,
             Signal::Stream(stream) => {
-                return stream.presence(behind / self.coefficients_per_second);
+                let [behind, ahead] = [behind, ahead].map(|it| it / self.coefficients_per_second);
+                return stream.presence(behind, ahead);
             }
         };
         map.around(&self.cursor, behind, ahead, self.loop_span)

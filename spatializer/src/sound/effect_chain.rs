@@ -6,13 +6,11 @@
 use kira::{Frame, effect::Effect, info::Info};
 
 use super::built_effect::BuiltEffect;
+use super::look_ahead::LookAhead;
 use crate::dsp::block::BLOCK;
 
 /// −100 dB.
 const SILENCE: f32 = 1e-5;
-
-/// How many blocks all chains together may run ahead while one block is rendered.
-pub(crate) const LOOK_AHEAD_BUDGET: usize = 64;
 
 /// Filters that are fed exact silence sink into denormal numbers, which are many times slower.
 const NOISE_FLOOR: f32 = 1e-15;
@@ -66,9 +64,8 @@ impl EffectChain {
         self.run(frames, info);
     }
 
-    /// For a block after the sound's end, which holds its last ringing if any. `budget` counts down the blocks that
-    /// may be run ahead.
-    pub fn process_tail(&mut self, frames: &mut Frames, budget: &mut usize, info: &Info) {
+    /// For a block after the sound's end, which holds its last ringing if any.
+    pub fn process_tail(&mut self, frames: &mut Frames, look_ahead: &mut LookAhead, info: &Info) {
         if self.tail.unplayed_blocks > 0 {
             self.tail.unplayed_blocks -= 1;
             frames.fill(Frame::ZERO);
@@ -80,11 +77,10 @@ impl EffectChain {
             self.tail.gap_blocks = if is_audible(frames) { 0 } else { self.tail.gap_blocks + 1 };
         }
 
-        while *budget > 0
-            && self.tail.next_sound.is_none()
+        while self.tail.next_sound.is_none()
             && (1..self.longest_gap_blocks).contains(&self.tail.gap_blocks)
+            && look_ahead.take_block()
         {
-            *budget -= 1;
             let mut ahead = [Frame::ZERO; BLOCK];
             self.run(&mut ahead, info);
             if is_audible(&ahead) {
@@ -100,11 +96,19 @@ impl EffectChain {
         self.tail.gap_blocks >= self.longest_gap_blocks
     }
 
-    /// In a gap of the tail: how long it has lasted, and how long it is known to go on, in seconds.
-    pub fn gap_seconds(&self) -> Option<(f64, f64)> {
+    /// In a gap of the tail, how long that has lasted.
+    pub fn silent_seconds(&self) -> Option<f64> {
         let Tail { gap_blocks, unplayed_blocks, .. } = self.tail;
-        let seconds = |blocks: usize| (blocks * BLOCK) as f64 * self.seconds_per_frame;
-        (gap_blocks > 0).then(|| (seconds(gap_blocks - unplayed_blocks), seconds(unplayed_blocks)))
+        (gap_blocks > 0).then(|| self.seconds_of(gap_blocks - unplayed_blocks))
+    }
+
+    /// The time until an echo that has been found.
+    pub fn seconds_to_echo(&self) -> Option<f64> {
+        self.tail.next_sound.as_ref().map(|_| self.seconds_of(self.tail.unplayed_blocks))
+    }
+
+    fn seconds_of(&self, blocks: usize) -> f64 {
+        (blocks * BLOCK) as f64 * self.seconds_per_frame
     }
 
     fn run(&mut self, frames: &mut Frames, info: &Info) {

@@ -143,6 +143,21 @@ impl FileReader {
         copied
     }
 
+    /// The most [`presence`](super::presence) in so many frames after a cursor, as far as their pages are here.
+    pub fn presence_ahead(&self, cursor: &Cursor, frames: f64) -> f32 {
+        let span = self.loop_span();
+        let within =
+            |from: f64, to: f64| self.pages.presence(self.page_at(from)..=self.page_at(to));
+        let end = cursor.position + frames;
+        if cursor.position >= self.length() {
+            0.0
+        } else if cursor.repeats() && end > span.end {
+            within(cursor.position, span.end).max(within(span.start, span.start + end - span.end))
+        } else {
+            within(cursor.position, end)
+        }
+    }
+
     fn refresh(&mut self, cursor: &Cursor) {
         if self.pages.receive() || self.planned_at != Some(self.page_at(cursor.position)) {
             self.plan(cursor);

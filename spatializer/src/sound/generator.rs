@@ -94,6 +94,16 @@ impl Recording {
         }
     }
 
+    /// The most [`presence`](super::presence) in the seconds after a cursor.
+    pub fn presence_ahead(&self, cursor: &Cursor, seconds: f64) -> f32 {
+        let ahead = seconds * self.units_per_second();
+        match self {
+            Self::Clip(clip) if cursor.position >= clip.mid.length() as f64 => 0.0,
+            Self::Clip(clip) => clip.presence.around(cursor, 0.0, ahead, self.loop_span()),
+            Self::File(file) => file.presence_ahead(cursor, ahead),
+        }
+    }
+
     /// The block at a cursor that it has left.
     pub fn peek(
         &self,

@@ -11,6 +11,7 @@ pub(crate) mod effect_chain;
 pub(crate) mod file_reader;
 pub(crate) mod generator;
 mod live;
+pub(crate) mod look_ahead;
 pub(crate) mod loop_points;
 pub(crate) mod pages;
 pub(crate) mod presence;

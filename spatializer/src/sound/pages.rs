@@ -1,5 +1,6 @@
 //! The pages in which a streamed file passes from its decoder's thread to the audio thread, and back to be filled again.
 
+use std::ops::RangeInclusive;
 use std::thread::Thread;
 
 use arrayvec::ArrayVec;
@@ -17,6 +18,8 @@ pub(crate) struct Page {
     pub index: u64,
     /// Fewer than a page's length only at the file's end. It never grows past its capacity.
     pub frames: Vec<Frame>,
+    /// See [`presence`](super::presence).
+    pub presence: f32,
     /// The file's length, once the decoder has met its end.
     pub file_frames: Option<u64>,
     /// Whether it is short because the file can no longer be read.
@@ -50,6 +53,7 @@ pub(crate) fn channel(sample_rate: u32) -> (PageCache, PageRequests) {
     let empty_page = || Page {
         index: 0,
         frames: Vec::with_capacity(page_frames as usize),
+        presence: 0.0,
         file_frames: None,
         has_failed: false,
     };
@@ -105,6 +109,12 @@ impl PageCache {
     pub fn frames_from(&self, frame: u64) -> Option<&[Frame]> {
         let page = self.page(frame / self.page_frames)?;
         page.frames.get((frame % self.page_frames) as usize..).filter(|rest| !rest.is_empty())
+    }
+
+    /// The most of those pages that are here.
+    pub fn presence(&self, indices: RangeInclusive<u64>) -> f32 {
+        let pages = self.loaded.iter().filter(|page| indices.contains(&page.index));
+        pages.map(|page| page.presence).fold(0.0, f32::max)
     }
 
     fn page(&self, index: u64) -> Option<&Page> {

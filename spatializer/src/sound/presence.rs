@@ -20,7 +20,7 @@ const RUN: usize = 2048;
 /// A stream's peak is held for this long, or up to twice as long.
 const HOLD_SECONDS: f32 = 0.15;
 
-fn presence_of(peak: f32) -> f32 {
+pub(crate) fn presence_of(peak: f32) -> f32 {
     (peak / FULL_PEAK).min(1.0)
 }
 

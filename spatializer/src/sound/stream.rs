@@ -6,7 +6,8 @@ use super::built_effect::BuiltEffect;
 use super::cursor::Cursor;
 use super::effect_chain::{EffectChain, Frames};
 use super::generator::{Generator, Recording};
-use super::presence::{NOTICE_SECONDS, RecentPresence};
+use super::look_ahead::LookAhead;
+use super::presence::RecentPresence;
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::resampler::Resampler;
 use crate::dsp::signal::History;
@@ -16,11 +17,10 @@ use crate::dsp::smoothing::smoothstep;
 const READ_AHEAD_FRAMES: usize = 128 * BLOCK;
 
 /// What making a stream's blocks needs.
-pub(crate) struct Workspace<'a> {
+pub(crate) struct Workspace<'a, 'clock> {
     pub resampler: &'a mut Resampler,
     pub info: &'a Info<'a>,
-    /// How many more blocks effects may be run ahead, to find the ends of their tails.
-    pub look_ahead_budget: &'a mut usize,
+    pub look_ahead: &'a mut LookAhead<'clock>,
 }
 
 /// A generator with its effects.
@@ -91,12 +91,18 @@ impl Stream {
         recording.seconds_at(heard)
     }
 
-    /// See [`presence`](super::presence). Its arrivals are up to `behind_seconds` late.
-    pub fn presence(&self, behind_seconds: f64) -> f32 {
-        match self.effects.gap_seconds() {
-            Some((_, to_come)) if to_come < NOTICE_SECONDS => 1.0,
-            Some((so_far, _)) if so_far > behind_seconds => 0.0,
-            _ => self.presence.get(),
+    /// The most [`presence`](super::presence) within so many of its own seconds behind and ahead.
+    pub fn presence(&self, behind_seconds: f64, ahead_seconds: f64) -> f32 {
+        if self.effects.seconds_to_echo().is_some_and(|seconds| seconds < ahead_seconds) {
+            return 1.0;
+        }
+        let has_rung_off = self.effects.silent_seconds().is_some_and(|it| it > behind_seconds);
+        let recent = if has_rung_off { 0.0 } else { self.presence.get() };
+        match &self.generator {
+            Generator::Recorded(recording, cursor) if recent < 1.0 => {
+                recent.max(recording.presence_ahead(cursor, ahead_seconds))
+            }
+            _ => recent,
         }
     }
 
@@ -141,7 +147,7 @@ impl Stream {
         }
     }
 
-    fn make_block(&mut self, Workspace { resampler, info, look_ahead_budget }: &mut Workspace) {
+    fn make_block(&mut self, Workspace { resampler, info, look_ahead }: &mut Workspace) {
         let seconds_per_frame = 1.0 / f64::from(self.sample_rate);
         let is_first = self.mid.written() == 0;
         let mut interrupted = None;
@@ -168,7 +174,7 @@ impl Stream {
         if is_playing || is_first {
             self.effects.process(&mut frames, info);
         } else {
-            self.effects.process_tail(&mut frames, look_ahead_budget, info);
+            self.effects.process_tail(&mut frames, look_ahead, info);
         }
         if interrupted.is_some() {
             fade_in(&mut frames);

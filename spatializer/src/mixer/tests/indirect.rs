@@ -19,7 +19,9 @@ use crate::render::orientation::Orientation;
 use crate::render::scratch::Scratch;
 use crate::sound::Clip;
 use crate::sound::generator::{Generator, Recording};
+use crate::sound::look_ahead::LookAhead;
 use crate::sound::stream::{Stream, Workspace};
+use crate::timing::Timing;
 
 const RATE: usize = 48_000;
 
@@ -62,8 +64,9 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
         if let Signal::Stream(stream) = &mut playhead.signal {
             let info = &MockInfoBuilder::new().build();
             let resampler = &mut scratch.resampler;
-            stream
-                .fill_to(last_read, &mut Workspace { resampler, info, look_ahead_budget: &mut 0 });
+            let timing = Timing::new();
+            let look_ahead = &mut LookAhead::new(&timing, 0.0);
+            stream.fill_to(last_read, &mut Workspace { resampler, info, look_ahead });
         }
         pool.follow(&mut list, &wanted(block), 2.0, block == 0, &context);
         let direct = DirectSound {

@@ -49,6 +49,13 @@ pub(super) struct Pacing {
     meant_beyond_seconds: f32,
     /// The backlog that the sender has made on purpose.
     meant_seconds: f32,
+    /// The lead that it began with. A sender that keeps its queue topped up would refill all that was left out.
+    opening_lead_seconds: f32,
+    /// Since the first packet.
+    age_seconds: f32,
+    /// The last wait for a packet that was held up, and the time since. Those behind it come in a burst.
+    stall_seconds: f32,
+    since_stall_seconds: f32,
     /// How much is due to be left out.
     owed_seconds: f32,
     since_repeat_seconds: f32,
@@ -64,6 +71,10 @@ impl Pacing {
             ahead_seconds: 0.0,
             meant_beyond_seconds: buffer_seconds + AHEAD_SECONDS,
             meant_seconds: 0.0,
+            opening_lead_seconds: 0.0,
+            age_seconds: 0.0,
+            stall_seconds: 0.0,
+            since_stall_seconds: 0.0,
             owed_seconds: 0.0,
             since_repeat_seconds: 0.0,
         }
@@ -85,10 +96,21 @@ impl Pacing {
     fn follow_lead(&mut self, seconds: f32, arrived: f32, queued: f32) {
         let may_be_held_up =
             self.flowing_seconds > STEADY_SECONDS && self.silent_seconds < LONGEST_STALL_SECONDS;
-        let least = if may_be_held_up { -self.silent_seconds } else { 0.0 };
+        let waited = if may_be_held_up { self.silent_seconds } else { 0.0 };
+        self.since_stall_seconds += seconds;
+        if waited >= self.stall_seconds || self.since_stall_seconds > LONGEST_GAP_SECONDS {
+            self.stall_seconds = waited;
+            self.since_stall_seconds = 0.0;
+        }
+        let least = -self.stall_seconds;
         self.ahead_seconds = self.ahead_seconds.max(least) + arrived - FASTEST_CLOCK * seconds;
 
         let lowest_threshold = self.buffer_seconds + AHEAD_SECONDS;
+        if self.age_seconds < STEADY_SECONDS && (self.age_seconds > 0.0 || arrived > 0.0) {
+            self.age_seconds += seconds;
+            let lead = self.ahead_seconds.min(lowest_threshold);
+            self.opening_lead_seconds = self.opening_lead_seconds.max(lead);
+        }
         let lowered = self.meant_beyond_seconds - (FASTEST_CLOCK - 1.0) * seconds;
         self.meant_beyond_seconds = lowered.max(lowest_threshold);
         if self.ahead_seconds > self.meant_beyond_seconds {
@@ -123,6 +145,7 @@ impl Pacing {
             return 0.0;
         }
         let wanted = (self.buffer_seconds + self.ahead_seconds.max(0.0)).max(self.meant_seconds);
+        let wanted = wanted.max(self.opening_lead_seconds);
         (queued - wanted - self.gap_seconds - SLACK_SECONDS).max(0.0)
     }
 

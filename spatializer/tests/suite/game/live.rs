@@ -158,3 +158,39 @@ fn a_writer_that_pushes_ahead_is_played_sample_for_sample() {
         assert!(likeness > 0.999, "{head_start} s ahead at {pace}: {likeness}");
     }
 }
+
+#[test]
+fn a_writer_that_keeps_its_queue_topped_up_loses_nothing() {
+    for (buffer_seconds, target_seconds) in [(0.02, 0.1), (0.05, 0.15), (0.1, 0.2), (0.05, 0.5)] {
+        let mut rig = Rig::field();
+        let (sound, mut writer) = Sound::live(SENDER_RATE as u32, buffer_seconds).unwrap();
+        rig.game().play(sound, &level(), AHEAD).unwrap();
+        let mut sent = 0;
+        let mut top_up = |_: &mut _, _| {
+            let missing = ((target_seconds * SENDER_RATE) as usize).saturating_sub(writer.queued());
+            sent += writer.push(&samples(sent..sent + missing));
+        };
+        rig.run(25.0, &mut top_up);
+        let played_seconds = (sent - writer.queued()) as f64 / SENDER_RATE;
+        assert_near(played_seconds as f32, 25.0, 0.03, "what was taken from the queue");
+    }
+}
+
+#[test]
+fn voice_chat_catches_up_after_a_network_stall_whose_packets_come_in_a_slow_burst() {
+    let mut rig = Rig::field();
+    rig.frame_seconds = vec![0.005];
+    let (sound, mut writer) = Sound::live(SENDER_RATE as u32, BUFFER_SECONDS).unwrap();
+    rig.game().play(sound, &level(), AHEAD).unwrap();
+    let mut packets = 0;
+    rig.run(12.0, |_, now| {
+        for _ in 0..5 {
+            if packets as f32 * 0.02 <= now && !(2.0..2.5).contains(&now) {
+                _ = writer.push(&samples(320 * packets..320 * (packets + 1)));
+                packets += 1;
+            }
+        }
+    });
+    let queued_seconds = writer.queued() as f64 / SENDER_RATE;
+    assert!(queued_seconds < 0.16, "{queued_seconds} s are still queued");
+}

@@ -8,6 +8,7 @@ use interaural::{Directivity, Pose, Sound, SoundSettings, Start};
 
 use super::measure::*;
 use super::rig::*;
+use super::streams::{stream, wav};
 
 /// Half a second of a tone's level, from 50 ms after it starts with only one voice to be had.
 fn level_beside(hog: impl FnOnce(&mut Rig)) -> f32 {
@@ -82,17 +83,21 @@ fn a_sound_has_its_voice_back_in_time_for_its_next_attack() {
     let sound = |kind| {
         let clip = mono(burst_in_silence(0.0, if kind == "echo" { 0.0 } else { 0.952 }));
         let mut sound = Sound::from(clip);
-        if kind == "echo" {
+        if kind == "stream" {
+            sound = stream(&wav(RATE, &[&burst_in_silence(0.0, 0.952)], None));
+        } else if kind == "filter" {
+            sound.add_effect(FilterBuilder::new().cutoff(3000.0));
+        } else if kind == "echo" {
             let delay = DelayBuilder::new().delay_time(Duration::from_secs(1));
             sound.add_effect(delay.feedback(-3.0).mix(0.5));
         }
         sound
     };
-    for kind in ["loop", "echo"] {
+    for kind in ["loop", "stream", "filter", "echo"] {
         let second_burst = |has_rival: bool| {
             let mut rig = Rig::field();
             rig.game().set_voice_budget(Some(1));
-            let settings = plane_wave().with_looped(kind == "loop");
+            let settings = plane_wave().with_looped(kind != "echo");
             let id = rig.game().play_with(sound(kind), &settings, AHEAD, Start::at(0.1)).unwrap();
             if has_rival {
                 rig.game().play(tone(300.0), &looped().with_volume_db(-20.0), AHEAD).unwrap();

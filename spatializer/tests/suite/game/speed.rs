@@ -79,3 +79,16 @@ fn a_muted_layer_keeps_the_time_of_a_heard_one_through_a_fly_by() {
         assert_near(unheard as f32, heard as f32, 0.015, "the muted layer");
     }
 }
+
+#[test]
+fn a_sound_that_winds_down_to_a_standstill_as_it_fades_out_ends() {
+    let mut rig = Rig::field();
+    let id = rig.game().play(tone(200.0), &looped(), AHEAD).unwrap();
+    rig.listen(0.2);
+    rig.game().fade_out(id, 1.0).unwrap();
+    let heard = rig.run(0.7, |game, now| {
+        game.set_settings(id, &looped().with_speed((1.4 - 2.0 * now).max(0.0))).unwrap();
+    });
+    assert!(roughness(&heard[0]) < CLICK);
+    assert_eq!(rig.endings(), [interaural::Event::Stopped(id)]);
+}

@@ -7,7 +7,7 @@ use super::measure::*;
 use super::rig::*;
 
 /// A float WAV file with these channels, and a `smpl` loop whose end is excluded.
-fn wav(rate: usize, channels: &[&[f32]], loop_frames: Option<[u32; 2]>) -> Vec<u8> {
+pub fn wav(rate: usize, channels: &[&[f32]], loop_frames: Option<[u32; 2]>) -> Vec<u8> {
     let spec = hound::WavSpec {
         channels: channels.len() as u16,
         sample_rate: rate as u32,
@@ -30,7 +30,7 @@ fn wav(rate: usize, channels: &[&[f32]], loop_frames: Option<[u32; 2]>) -> Vec<u
     bytes
 }
 
-fn stream(bytes: &[u8]) -> Sound {
+pub fn stream(bytes: &[u8]) -> Sound {
     Sound::stream(SoundFile::from_shared_bytes("stream", bytes.into()).unwrap()).unwrap().0
 }
 

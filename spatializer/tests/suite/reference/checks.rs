@@ -17,8 +17,8 @@ const SETTLED_SECONDS: f64 = 0.16;
 /// A virtual voice's position and end are told this many frames late at most.
 const STALE_FRAMES: usize = 11;
 
-/// The third difference of a step 60 dB below the signal.
-const CLICK: f32 = 4e-4;
+/// The third difference of a step 60 dB below all the sounds together.
+const CLICK: f32 = 1e-3;
 
 pub trait Player {
     /// Renders one frame of the game, and then takes its actions.

@@ -151,6 +151,7 @@ impl Sound {
             Change::Seek(seconds) => self.seek = Some(seconds),
             Change::Speed(speed) => {
                 self.stands_still = speed == 0.0;
+                self.is_stopping |= self.stands_still && self.fade_out_left.is_some();
                 let gliding = if self.fade == 0.0 { 3 } else { 1 };
                 if !self.stands_still {
                     self.speeds[..gliding].fill(speed.into());
