@@ -82,11 +82,12 @@ fn a_sound_tells_its_format_loop_kind_and_warnings() {
     let mut looped = fs::read(studio.path("tone.wav")).unwrap();
     let sampler = [60, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 12_000, 23_999, 0, 0u32];
     looped.extend(b"smpl".iter().copied().chain(sampler.into_iter().flat_map(u32::to_le_bytes)));
-    looped.extend([0xee; 30]);
+    fs::write(studio.path("cut.wav"), &looped[..looped.len() / 2]).unwrap();
+    assert_says(&check(&studio, &["cut.wav"]).unwrap(), &["Warning", "cut short"]);
     fs::write(studio.path("looped.wav"), &looped).unwrap();
     assert_says(
         &check(&studio, &["looped.wav"]).unwrap(),
-        &["WAV, 32-bit floating point", "0.250 s to 0.500 s", "Warning It may be damaged"],
+        &["WAV, 32-bit floating point", "0.250 s to 0.500 s"],
     );
     studio.sound("film.wav", 6, tone().flat_map(|sample| [0.0, 0.0, 0.0, 0.0, 0.0, sample]));
     assert_says(
@@ -103,11 +104,11 @@ fn a_sound_tells_its_format_loop_kind_and_warnings() {
 #[test]
 fn bad_files_are_refused_by_name() {
     let studio = Studio::new();
-    studio.sound("five.wav", 5, tone().take(500));
+    studio.sound("many.wav", 23, tone().take(460));
     fs::write(studio.path("head.sofa"), "not a head").unwrap();
     fs::write(studio.path("one.toml"), "[[loudspeaker]]\nazimuth = 0").unwrap();
     for (arguments, phrases) in [
-        (&["five.wav"][..], ["five.wav", "5 channels"]),
+        (&["many.wav"][..], ["many.wav", "23 channels"]),
         (&["head.sofa"], ["head.sofa", "SOFA"]),
         (&["one.toml"], ["one.toml", "too few loudspeakers"]),
         (&["missing.json"], ["missing.json", "cannot be read"]),

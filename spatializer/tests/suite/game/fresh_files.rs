@@ -16,11 +16,11 @@ const SOFT_EDGE_SECONDS: f32 = 0.004;
 /// Both channels, from the sound's first sample.
 fn play(rig: &mut Rig, sound: Sound, offset_seconds: f64) -> Channels {
     let music = SoundSettings::default().with_placement(Placement::Music);
-    let start = Start::at(rig.offline.seconds() + 0.02).with_offset_seconds(offset_seconds);
+    let start = Start::at(rig.offline.seconds() + 0.04).with_offset_seconds(offset_seconds);
     let id = rig.game().play_with(sound, &music, AHEAD, start).unwrap();
     let heard = rig.listen(0.96);
     assert_eq!(rig.endings(), [Event::Finished(id)]);
-    heard.into_iter().map(|mut ear| ear.split_off(frames(0.02) + rig.latency())).collect()
+    heard.into_iter().map(|mut ear| ear.split_off(frames(0.04) + rig.latency())).collect()
 }
 
 /// The errors of length in seconds and of pitch in cents, the worse of a clip's and a stream's.

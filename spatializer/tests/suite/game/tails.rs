@@ -95,7 +95,8 @@ fn turning_the_master_down_turns_a_ringing_room_down() {
         let mut rig = Rig::headphones("bilateral:3");
         let room = Room::new(Vec3::new(8.0, 3.0, 6.0)).with_decay_seconds(Some([3.0; 3]));
         rig.game().set_room(0, &room).unwrap();
-        let settings = SoundSettings::default().with_looped(keeps_playing);
+        // Below the limiter.
+        let settings = SoundSettings::default().with_looped(keeps_playing).with_volume_db(-12.0);
         let place = Pose::at(Vec3::new(1.0, 0.0, -2.0));
         rig.game().play(mono(noise(4, frames(0.5))), &settings, place).unwrap();
         rig.listen(0.8);
