@@ -10,7 +10,7 @@ use crate::{
     engine::AudioEngine,
     report::{ErrorReporter, ReportedErrors},
     valid_settings::ValidSettings,
-    volume::{DECLICK_SECONDS, to_core_db},
+    volume::to_core_db,
 };
 
 /// Plays this source through a named bus of [`SoundBuses`]. Naming a bus makes it; there can be 255.
@@ -132,7 +132,8 @@ impl BusChange {
             Self::Volume { to, seconds } => {
                 spatializer.set_bus_volume(bus, to_core_db(to), seconds)
             }
-            Self::Paused(paused) => spatializer.set_bus_paused(bus, paused, DECLICK_SECONDS),
+            // The shortest fade is that of a sound's own pause, so both keep the same time.
+            Self::Paused(paused) => spatializer.set_bus_paused(bus, paused, 0.0),
         }
     }
 }

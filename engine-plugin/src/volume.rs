@@ -2,7 +2,7 @@
 
 use interaural::kira::Decibels;
 
-/// A fade long enough that a pause or a late start does not click.
+/// A fade long enough that a start in mid-sound does not click.
 pub(crate) const DECLICK_SECONDS: f32 = 0.02;
 
 /// A volume as the core takes it. kira's users expect `Decibels::SILENCE`, which is −60 dB, to be silent.

@@ -7,7 +7,7 @@ use super::{context::PlaybackContext, finish::finish};
 use crate::{
     source::{
         progress::FinishReason,
-        sound_source::{PlaybackRequests, check_seconds},
+        sound_source::{PlaybackRequests, SoundMode, check_seconds},
     },
     voice::state::{Voice, VoiceState},
 };
@@ -15,6 +15,7 @@ use crate::{
 pub(super) fn apply_requests(
     requests: PlaybackRequests,
     entity: Entity,
+    mode: SoundMode,
     voice: &mut Voice,
     context: &mut PlaybackContext,
     spatializer: &mut Spatializer,
@@ -28,6 +29,10 @@ pub(super) fn apply_requests(
         context.report(entity, Error::new("SoundSource::seek", error.cause()), &mut voice.reported);
     }
     if let Some(seconds) = requests.stop_fade_seconds {
+        // It will not finish again, and so would never be despawned.
+        if voice.is_finished() && mode == SoundMode::Despawn {
+            context.commands.entity(entity).try_despawn();
+        }
         stop(seconds, entity, voice, context, spatializer);
     }
 }

@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use bevy_ecs::{entity_disabling::Disabled, prelude::*};
+use bevy_math::Vec3;
 use bevy_transform::prelude::*;
 use interaural::{Result, Spatializer};
 
@@ -62,7 +63,7 @@ pub(crate) fn update_sources(
         }
         if source_changed {
             let requests = take(&mut source.bypass_change_detection().requests);
-            apply_requests(requests, entity, voice, context, spatializer);
+            apply_requests(requests, entity, source.mode, voice, context, spatializer);
         }
 
         let this = SourceEntity { entity, source: &source, global: &global };
@@ -86,7 +87,10 @@ pub(crate) fn update_sources(
                     context.report(entity, error, &mut voice.reported);
                 }
                 is_moving = false;
-                if !is_disabled {
+                if is_disabled {
+                    // It stands still meanwhile, and must not come back with its old velocity.
+                    _ = spatializer.set_velocity(playing.id, Some(Vec3::ZERO));
+                } else {
                     match context.poses.send(entity, playing, &global, teleported, spatializer) {
                         Ok(moves) => is_moving = moves,
                         Err(error) => context.report(entity, error, &mut voice.reported),

@@ -250,7 +250,8 @@ impl SoundSource {
         self.requests.stop_fade_seconds = Some(seconds);
     }
 
-    /// [`fade_out`](Self::fade_out), and then despawns its entity. A loop goes on until the fade is over.
+    /// Sets [`SoundMode::Despawn`], and [fades out](Self::fade_out). A loop goes on until the fade is over, and a source
+    /// that has finished is despawned at once.
     pub fn fade_out_and_despawn(&mut self, seconds: f64) {
         self.mode = SoundMode::Despawn;
         self.fade_out(seconds);
@@ -262,5 +263,5 @@ pub(crate) fn check_seconds(subject: &str, seconds: f64) -> interaural::Result<(
     if (0.0..=1e9).contains(&seconds) {
         return Ok(());
     }
-    Err(Error::new(subject, format!("is {seconds:?} seconds, but must be finite and not negative")))
+    Err(Error::new(subject, format!("is {seconds:?} seconds, but must be from 0 to 1e9")))
 }

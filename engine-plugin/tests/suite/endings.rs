@@ -115,3 +115,44 @@ fn a_source_with_effects_despawns_when_its_tail_is_over_and_can_restart() {
     game.record(1.5);
     assert!(game.get_entity(echoing).is_err() && game.errors().is_empty());
 }
+
+#[test]
+fn fading_out_and_despawning_a_finished_source_despawns_it() {
+    let mut game = Game::new();
+    let source = game.source(&signal::tone(500.0, 0.05));
+    let entity = game.spawn(source).id();
+    game.record(0.2);
+    game.edit::<SoundSource>(entity).fade_out_and_despawn(1.0);
+    game.record(0.01);
+    assert!(game.get_entity(entity).is_err());
+    assert_eq!(game.finishes(), [(entity, FinishReason::Ended)]);
+}
+
+#[test]
+fn a_pause_by_a_bus_keeps_the_time_of_a_source_s_own() {
+    let mut game = Game::new();
+    let source = game.source(&signal::noise(2.0));
+    let own = game.spawn((source.clone(), SoundProgress::default())).id();
+    let by_bus = game.spawn((source, SoundProgress::default(), SoundBus::new("music"))).id();
+    game.record(0.2);
+    game.edit::<SoundSource>(own).paused = true;
+    game.resource_mut::<SoundBuses>().pause("music");
+    game.record(0.3);
+    assert_eq!(game.progress(own).position(), game.progress(by_bus).position());
+}
+
+#[test]
+fn a_car_that_is_enabled_again_keeps_its_engine_s_pitch() {
+    let mut game = Game::new();
+    let car = game.spawn(at(0.0, 0.0, 0.0)).id();
+    let engine = game.tone(500.0, (at(0.0, 0.0, -2.0), ChildOf(car)));
+    game.put_listener(ChildOf(car));
+    let drive = |game: &mut Game, _| game.edit::<Transform>(car).translation.z -= 0.3;
+    game.record_while(0.5, drive);
+    let riders = [car, engine, game.listener];
+    riders.iter().for_each(|&rider| game.put(rider, Disabled));
+    game.record(0.5);
+    riders.iter().for_each(|&rider| _ = game.entity_mut(rider).remove::<Disabled>());
+    let heard = game.record_while(0.1, drive);
+    assert_near(signal::pitch(&heard.left()[frames(0.04)..]), 500.0, 1.5);
+}

@@ -107,7 +107,7 @@ impl Spatializer {
                 (Kind::Stream, Generator::Live(reader))
             }
         };
-        let stream = Stream::new(generator, effects, self.sample_rate(), MAX_DELAY_SECONDS);
+        let stream = Stream::new(generator, effects, self.sample_rate(), MAX_DELAY_SECONDS)?;
         Ok((kind, Signal::Stream(Box::new(stream))))
     }
 
@@ -225,6 +225,6 @@ impl Spatializer {
 fn cannot_seek(field: &str) -> Error {
     Error::new(
         field,
-        "only clips, beds and streamed files can be moved through; a kira sound has its own handle for that",
+        "only clips, beds and streamed files can be moved through; a live sound cannot, and a kira sound has its own handle for that",
     )
 }

@@ -1,14 +1,18 @@
 //! A kira effect, with what is known of its tail.
 
 use std::any::type_name;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use kira::effect::{
-    Effect, EffectBuilder, compressor::CompressorBuilder, distortion::DistortionBuilder,
-    eq_filter::EqFilterBuilder, filter::FilterBuilder, panning_control::PanningControlBuilder,
-    reverb::ReverbBuilder, volume_control::VolumeControlBuilder,
+    Effect, EffectBuilder, compressor::CompressorBuilder, delay::DelayBuilder,
+    distortion::DistortionBuilder, eq_filter::EqFilterBuilder, filter::FilterBuilder,
+    panning_control::PanningControlBuilder, reverb::ReverbBuilder,
+    volume_control::VolumeControlBuilder,
 };
+use kira::info::MockInfoBuilder;
 
-use crate::error::Result;
+use crate::dsp::block::BLOCK;
+use crate::error::{Error, Result};
 use crate::validate::check_range;
 
 /// A deep filter that rings quietly passes through silence in each of its cycles.
@@ -22,15 +26,18 @@ const UNKNOWN_GAP_SECONDS: f32 = 10.5;
 
 /// One of kira's effects, built and ready for [`Sound::push_effect`](crate::Sound::push_effect).
 pub struct BuiltEffect {
-    pub(super) effect: Box<dyn Effect>,
+    effect: Box<dyn Effect>,
     pub(super) longest_gap_seconds: f32,
+    is_kira_delay: bool,
 }
 
 impl BuiltEffect {
     /// Builds an effect, and gives the handle that changes it.
     pub fn new<B: EffectBuilder>(builder: B) -> (Self, B::Handle) {
         let (effect, handle) = builder.build();
-        (Self { effect, longest_gap_seconds: longest_gap_seconds(type_name::<B>()) }, handle)
+        let longest_gap_seconds = longest_gap_seconds(type_name::<B>());
+        let is_kira_delay = type_name::<B>() == type_name::<DelayBuilder>();
+        (Self { effect, longest_gap_seconds, is_kira_delay }, handle)
     }
 
     /// States how long its output can stay silent before more of its tail comes, as between two echoes.
@@ -39,11 +46,22 @@ impl BuiltEffect {
         check_range("longest_gap_seconds", seconds, 0.0..=3600.0)?;
         Ok(Self { longest_gap_seconds: seconds, ..self })
     }
+
+    /// Readies it on the game's thread. kira's delay panics if it is shorter than a frame, so it is tried here first.
+    pub(super) fn init(mut self, sample_rate: u32) -> Result<Box<dyn Effect>> {
+        self.effect.init(sample_rate, BLOCK);
+        if self.is_kira_delay {
+            let info = MockInfoBuilder::new().build();
+            catch_unwind(AssertUnwindSafe(|| self.effect.process(&mut [], 0.0, &info)))
+                .map_err(|_panic| Error::new("effects", "a delay must last at least one sample"))?;
+        }
+        Ok(self.effect)
+    }
 }
 
 impl From<Box<dyn Effect>> for BuiltEffect {
     fn from(effect: Box<dyn Effect>) -> Self {
-        Self { effect, longest_gap_seconds: UNKNOWN_GAP_SECONDS }
+        Self { effect, longest_gap_seconds: UNKNOWN_GAP_SECONDS, is_kira_delay: false }
     }
 }
 

@@ -8,6 +8,7 @@ use kira::{Frame, effect::Effect, info::Info};
 use super::built_effect::BuiltEffect;
 use super::look_ahead::LookAhead;
 use crate::dsp::block::BLOCK;
+use crate::error::Result;
 
 /// −100 dB.
 const SILENCE: f32 = 1e-5;
@@ -37,19 +38,17 @@ struct Tail {
 }
 
 impl EffectChain {
-    pub fn new(effects: Vec<BuiltEffect>, sample_rate: u32) -> Self {
+    pub fn new(effects: Vec<BuiltEffect>, sample_rate: u32) -> Result<Self> {
         let gap_seconds: f32 = effects.iter().map(|built| built.longest_gap_seconds).sum();
-        let mut effects: Vec<_> = effects.into_iter().map(|built| built.effect).collect();
-        for effect in &mut effects {
-            effect.init(sample_rate, BLOCK);
-        }
-        Self {
+        let effects =
+            effects.into_iter().map(|built| built.init(sample_rate)).collect::<Result<_>>()?;
+        Ok(Self {
             effects,
             seconds_per_frame: f64::from(sample_rate).recip(),
             longest_gap_blocks: (gap_seconds * sample_rate as f32 / BLOCK as f32) as usize + 1,
             tail: Tail::default(),
             noise: 1,
-        }
+        })
     }
 
     pub fn is_empty(&self) -> bool {

@@ -12,6 +12,7 @@ use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::resampler::Resampler;
 use crate::dsp::signal::History;
 use crate::dsp::smoothing::smoothstep;
+use crate::error::Result;
 
 /// What a history holds beyond the longest delay. It covers one block and its read-ahead at the highest pitch.
 const READ_AHEAD_FRAMES: usize = 128 * BLOCK;
@@ -48,12 +49,12 @@ impl Stream {
         effects: Vec<BuiltEffect>,
         output_rate: u32,
         longest_delay_seconds: f32,
-    ) -> Self {
+    ) -> Result<Self> {
         let sample_rate = generator.own_sample_rate().unwrap_or(output_rate);
         let delay_frames = (longest_delay_seconds * sample_rate as f32) as usize;
-        Self {
+        Ok(Self {
             generator,
-            effects: EffectChain::new(effects, sample_rate),
+            effects: EffectChain::new(effects, sample_rate)?,
             sample_rate,
             mid: History::new(delay_frames + READ_AHEAD_FRAMES),
             side: History::new(READ_AHEAD_FRAMES),
@@ -61,7 +62,7 @@ impl Stream {
             interrupted_at: None,
             presence: RecentPresence::new(sample_rate),
             end: None,
-        }
+        })
     }
 
     pub fn coefficients_per_second(&self) -> f64 {

@@ -94,7 +94,7 @@ fn sixteen_arrivals_of_up_to_two_seconds_come_on_time_from_clips_and_streams() {
         (0..3 * RATE).map(|frame| (-((frame as f32 - 100.0) / 12.0).powi(2)).exp()).collect();
     let clip = Clip::from_channels(RATE as u32, &[pulse]).unwrap();
     let generator = Generator::recorded(Recording::Clip(clip.clone()));
-    let stream = Stream::new(generator, Vec::new(), RATE as u32, MAX_DELAY_SECONDS);
+    let stream = Stream::new(generator, Vec::new(), RATE as u32, MAX_DELAY_SECONDS).unwrap();
     let arrivals: Vec<_> = (1..=MAX_INDIRECT)
         .map(|n| {
             let side = if n % 2 == 0 { Vec3::NEG_X } else { Vec3::X };

@@ -42,7 +42,9 @@ fn check(rig: &mut Rig, variant: &Variant, path: &Path) -> Result<[f32; 2]> {
         );
         worst[0] = worst[0].max(if padding == 0.0 { length_error.abs() } else { 0.0 });
         for (channel, ear) in heard.iter().enumerate().take(variant.channels) {
-            let ratio = pitch(&ear[frames(0.15)..frames(0.6)]) / pitch_hertz(channel) as f32;
+            // A coarse codec's noise would add crossings of zero.
+            let band = octave(ear, pitch_hertz(channel));
+            let ratio = pitch(&band[frames(0.15)..frames(0.6)]) / pitch_hertz(channel) as f32;
             assert_near(1200.0 * ratio.log2(), 0.0, 1.0, name);
             worst[1] = worst[1].max(1200.0 * ratio.log2().abs());
         }

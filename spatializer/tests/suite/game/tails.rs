@@ -127,3 +127,11 @@ fn the_master_turns_a_room_down_and_up_without_a_click() {
     });
     assert!(roughness(&heard[0]) < CLICK);
 }
+
+#[test]
+fn a_delay_of_no_length_is_refused_before_it_reaches_the_audio_thread() {
+    let mut sound = burst();
+    sound.add_effect(delay(0.0, -6.0));
+    let error = Rig::field().game().play(sound, &plane_wave(), AHEAD).unwrap_err();
+    assert_eq!(error.to_string(), "effects: a delay must last at least one sample");
+}

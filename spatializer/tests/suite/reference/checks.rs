@@ -17,8 +17,11 @@ const SETTLED_SECONDS: f64 = 0.16;
 /// A virtual voice's position and end are told this many frames late at most.
 const STALE_FRAMES: usize = 11;
 
-/// The third difference of a step 60 dB below all the sounds together.
-const CLICK: f32 = 1e-3;
+/// The third difference of a step 55 dB below the output. The corners of the quickest fade leave a little less.
+const CLICK_PER_LEVEL: f32 = 3.6e-3;
+
+/// In a fade from silence, the level to come is not yet seen.
+const LEAST_LEVEL: f32 = 0.15;
 
 pub trait Player {
     /// Renders one frame of the game, and then takes its actions.
@@ -230,8 +233,9 @@ impl Run {
         self.last_samples.extend(samples);
         let third_difference = |x: &[f32]| (x[3] - 3.0 * x[2] + 3.0 * x[1] - x[0]).abs();
         let roughness = self.last_samples.windows(4).map(third_difference).fold(0.0, f32::max);
-        self.require(roughness < CLICK, || format!("a click of {roughness}"));
-        tally.roughest = tally.roughest.max(roughness);
+        let level = self.last_samples.iter().fold(LEAST_LEVEL, |most, x| most.max(x.abs()));
+        self.require(roughness < CLICK_PER_LEVEL * level, || format!("a click of {roughness}"));
+        tally.roughest = tally.roughest.max(roughness / level);
         if let Some((value, tolerance)) = expected {
             let heard = f64::from(samples[samples.len() - 1]);
             self.require((heard - value).abs() < tolerance, || {

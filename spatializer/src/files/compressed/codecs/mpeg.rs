@@ -86,11 +86,40 @@ impl Encoding for Mpeg {
 
     fn decoder(&self) -> Result<Box<dyn PacketDecoder>, DecodeError> {
         let codec = [CODEC_ID_MP1, CODEC_ID_MP2, CODEC_ID_MP3][usize::from(self.header.layer) - 1];
-        Ok(Box::new(MpegDecoder(SymphoniaCodec::new(codec, &[])?)))
+        Ok(Box::new(MpegDecoder {
+            codec: SymphoniaCodec::new(codec, &[])?,
+            reservoir_bytes: Some(0),
+        }))
     }
 }
 
-struct MpegDecoder(SymphoniaCodec);
+struct MpegDecoder {
+    codec: SymphoniaCodec,
+    /// What layer III's bit reservoir holds after a reset, until that is enough for a frame.
+    reservoir_bytes: Option<usize>,
+}
+
+impl MpegDecoder {
+    /// A frame whose data begins before the reservoir cannot be decoded, and symphonia logs each one. This gives a
+    /// silent frame in its place, which fills the reservoir just the same.
+    fn stand_in_for(&mut self, packet: &[u8]) -> Option<Vec<u8>> {
+        let held = self.reservoir_bytes.take()?;
+        let header = MpegHeader::parse(packet).filter(|header| header.layer == 3)?;
+        let checksum_bytes = if packet[1] & 1 == 0 { 2 } else { 0 };
+        let side_information = 4 + checksum_bytes..header.data_offset + checksum_bytes;
+        // It opens with `main_data_begin`, of nine bits in MPEG-1 and otherwise of eight.
+        let shift = if header.frames == 1152 { 7 } else { 8 };
+        let opening = packet.get(side_information.clone())?.first_chunk()?;
+        if usize::from(u16::from_be_bytes(*opening) >> shift) <= held {
+            return None;
+        }
+        self.reservoir_bytes = Some(held + packet.len() - side_information.end);
+        let mut silent = packet.to_vec();
+        silent[side_information.clone()].fill(0);
+        silent[side_information][..2].copy_from_slice(&((held as u16) << shift).to_be_bytes());
+        Some(silent)
+    }
+}
 
 impl PacketDecoder for MpegDecoder {
     fn decode(
@@ -99,11 +128,13 @@ impl PacketDecoder for MpegDecoder {
         frames: usize,
         block: &mut Vec<Vec<f32>>,
     ) -> Result<(), DecodeError> {
-        self.0.decode(packet, frames, block)?;
+        let stand_in = self.stand_in_for(packet);
+        self.codec.decode(stand_in.as_deref().unwrap_or(packet), frames, block)?;
         check_level(block)
     }
 
     fn reset(&mut self) {
-        self.0.reset();
+        self.codec.reset();
+        self.reservoir_bytes = Some(0);
     }
 }
