@@ -23,6 +23,18 @@ fn play(rig: &mut Rig, sound: Sound, offset_seconds: f64) -> Channels {
     heard.into_iter().map(|mut ear| ear.split_off(frames(0.04) + rig.latency())).collect()
 }
 
+/// A tone's pitch over the one that it should have, from how its phase drifts. A coarse codec's noise would add
+/// crossings of zero.
+fn pitch_ratio(samples: &[f32], hertz: f32) -> f32 {
+    let half = samples.len() / 2;
+    let first = at_frequency(&samples[..half], hertz);
+    let second = at_frequency(samples, hertz) - first;
+    // A tone that is too far off for its phase to tell would have little at this frequency.
+    assert!(2.0 * first.norm() / half as f64 > 0.7 * f64::from(encoders::AMPLITUDE));
+    let drift_hertz = (second / first).arg() / std::f64::consts::TAU * RATE as f64 / half as f64;
+    1.0 + drift_hertz as f32 / hertz
+}
+
 /// The errors of length in seconds and of pitch in cents, the worse of a clip's and a stream's.
 fn check(rig: &mut Rig, variant: &Variant, path: &Path) -> Result<[f32; 2]> {
     let stream = || Ok(Sound::stream(SoundFile::open(path)?)?.0);
@@ -42,9 +54,7 @@ fn check(rig: &mut Rig, variant: &Variant, path: &Path) -> Result<[f32; 2]> {
         );
         worst[0] = worst[0].max(if padding == 0.0 { length_error.abs() } else { 0.0 });
         for (channel, ear) in heard.iter().enumerate().take(variant.channels) {
-            // A coarse codec's noise would add crossings of zero.
-            let band = octave(ear, pitch_hertz(channel));
-            let ratio = pitch(&band[frames(0.15)..frames(0.6)]) / pitch_hertz(channel) as f32;
+            let ratio = pitch_ratio(&ear[frames(0.15)..frames(0.55)], pitch_hertz(channel) as f32);
             assert_near(1200.0 * ratio.log2(), 0.0, 1.0, name);
             worst[1] = worst[1].max(1200.0 * ratio.log2().abs());
         }

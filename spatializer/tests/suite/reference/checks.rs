@@ -17,11 +17,12 @@ const SETTLED_SECONDS: f64 = 0.16;
 /// A virtual voice's position and end are told this many frames late at most.
 const STALE_FRAMES: usize = 11;
 
-/// The third difference of a step 55 dB below the output. The corners of the quickest fade leave a little less.
+/// The third difference of a step 55 dB below the sounds, heard or not. The corners of the quickest fade leave
+/// a little less.
 const CLICK_PER_LEVEL: f32 = 3.6e-3;
 
-/// In a fade from silence, the level to come is not yet seen.
-const LEAST_LEVEL: f32 = 0.15;
+/// For the ringing of filters and the faint sound that takes the voice.
+const LEAST_LEVEL: f32 = 0.02;
 
 pub trait Player {
     /// Renders one frame of the game, and then takes its actions.
@@ -177,6 +178,8 @@ struct Run {
     /// Endings that came a little before the model's.
     early_endings: [Option<Ending>; SOUNDS],
     last_samples: Vec<f32>,
+    /// The sum of all the sounds in each of the last frames, through which a fade may last.
+    levels: VecDeque<f32>,
     /// Since a sound ended or was despawned.
     frames_since_loss: usize,
 }
@@ -190,6 +193,10 @@ impl Run {
     fn advance(&mut self) {
         self.frames_since_loss += 1;
         advance(&mut self.model);
+        let sounds = self.model.sounds.iter().flatten();
+        let level = sounds.map(|it| self.gains[it.kind as usize] * it.loudest_value()).sum::<f64>();
+        self.levels.push_front(level as f32);
+        self.levels.truncate(4);
         for (sound, positions) in self.model.sounds.iter().zip(&mut self.positions) {
             match sound {
                 Some(sound) => positions.push_front((sound.position, sound.slack)),
@@ -233,7 +240,7 @@ impl Run {
         self.last_samples.extend(samples);
         let third_difference = |x: &[f32]| (x[3] - 3.0 * x[2] + 3.0 * x[1] - x[0]).abs();
         let roughness = self.last_samples.windows(4).map(third_difference).fold(0.0, f32::max);
-        let level = self.last_samples.iter().fold(LEAST_LEVEL, |most, x| most.max(x.abs()));
+        let level = self.levels.iter().copied().fold(LEAST_LEVEL, f32::max);
         self.require(roughness < CLICK_PER_LEVEL * level, || format!("a click of {roughness}"));
         tally.roughest = tally.roughest.max(roughness / level);
         if let Some((value, tolerance)) = expected {

@@ -1,7 +1,7 @@
 //! Playback as the manual tells it, with no voices, streams or threads.
 
 use super::actions::{Action, BUSES, Change, Ending, Kind, NewSound, SOUNDS};
-use super::signal::{LENGTH_SECONDS, LIVE_LEVEL, LOOP_SECONDS, value_at};
+use super::signal::{HIGHEST, LENGTH_SECONDS, LIVE_LEVEL, LOOP_SECONDS, STEEPEST, value_at};
 
 /// A sound runs on through the fade of a pause, a seek or a stop.
 const FADE_SECONDS: f64 = 0.012;
@@ -116,6 +116,12 @@ impl Sound {
 
     pub fn value(&self) -> f64 {
         if self.kind == Kind::Live { LIVE_LEVEL.into() } else { value_at(self.position) }
+    }
+
+    /// What it may be by now, with its slack and any seek that may have landed.
+    pub fn loudest_value(&self) -> f64 {
+        let after_seek = self.seek.map_or(0.0, |_| HIGHEST);
+        (self.value() + STEEPEST * self.slack).max(after_seek)
     }
 
     /// How far it, or a seek that is under way, is from the end of a sound that does not repeat.

@@ -8,6 +8,8 @@ pub const LENGTH_SECONDS: f64 = 1.6;
 /// The signal has the same value and slope at both.
 pub const LOOP_SECONDS: [f64; 2] = [0.3, 1.1];
 
+pub const HIGHEST: f64 = 0.22;
+
 /// The most that it changes in a second.
 pub const STEEPEST: f64 = 1.6;
 
