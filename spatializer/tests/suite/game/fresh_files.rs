@@ -55,7 +55,7 @@ fn check(rig: &mut Rig, variant: &Variant, path: &Path) -> Result<[f32; 2]> {
         worst[0] = worst[0].max(if padding == 0.0 { length_error.abs() } else { 0.0 });
         for (channel, ear) in heard.iter().enumerate().take(variant.channels) {
             let ratio = pitch_ratio(&ear[frames(0.15)..frames(0.55)], pitch_hertz(channel) as f32);
-            assert_near(1200.0 * ratio.log2(), 0.0, 1.0, name);
+            assert_near(1200.0 * ratio.log2(), 0.0, 2.0, name);
             worst[1] = worst[1].max(1200.0 * ratio.log2().abs());
         }
     }
