@@ -15,6 +15,11 @@ fuzz_target!(init: interaural_fuzz::let_dependencies_unwind(), |bytes: &[u8]| {
         mend_ogg_checksums(&mut bytes);
     }
     let Ok(mut file) = SoundFile::from_bytes("fuzz", &bytes) else { return };
+    // Decoding is far slower than parsing, so most inputs try only the container and a first block.
+    if bytes.len() % 16 > 1 {
+        _ = file.next_block();
+        return;
+    }
     let Some(frames) = read_blocks(&mut file) else { return };
     for frame in [frames / 2, frames.saturating_sub(1), 0, u64::MAX, frames / 3] {
         if file.seek(frame).is_ok()
