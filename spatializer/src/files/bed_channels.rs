@@ -31,6 +31,7 @@ struct Evidence {
     convention: Option<BedFormat>,
     named_speakers: Option<Vec<u32>>,
     speakers: Option<Vec<u32>>,
+    codec_layout: Option<Vec<u32>>,
 }
 
 /// The error is a cause.
@@ -72,6 +73,10 @@ impl Evidence {
             named_sets: named_tracks::find(&names, stated_convention),
             named_speakers: speakers::from_names(&names),
             speakers: speakers.filter(|all| all.len() == count && speakers::are_distinct(all)),
+            codec_layout: files
+                .first()
+                .and_then(|file| file.info().codec_layout.clone())
+                .filter(|speakers| speakers.len() == count),
             convention,
             names,
         }
@@ -122,7 +127,7 @@ impl Evidence {
     fn by_count(&self, cause: String) -> Result<BedChannels, String> {
         let Some(speakers) = speakers::usual(self.count) else { return Err(cause) };
         let layout = speakers::layout_name(&speakers);
-        if !matches!(self.count, 6 | 8) {
+        if !matches!(self.count, 6..=8) {
             return Err(format!("{cause}; for {layout} loudspeakers, state the format `surround`"));
         }
         let mut bed = BedChannels::surround(&speakers);
@@ -173,7 +178,12 @@ impl Evidence {
         // A `bext` chunk has no room to name every track of a high order.
         let is_start = set.channels.iter().copied().eq(0..set.channels.len());
         let is_full_sphere = BedFormat::Ambix.check_channels(self.count).is_ok();
-        if is_start && is_full_sphere && format.check_channels(self.count).is_ok() {
+        let is_rest_unnamed = self.names.iter().skip(set.channels.len()).all(String::is_empty);
+        if is_start
+            && is_rest_unnamed
+            && is_full_sphere
+            && format.check_channels(self.count).is_ok()
+        {
             return Ok(BedChannels { is_mirrored: set.is_mirrored, ..self.whole(format)? });
         }
         let channels = match set.channels[..] {
@@ -195,7 +205,8 @@ impl Evidence {
     }
 
     fn on_loudspeakers(&self, stated: BedFormat) -> Result<BedChannels, String> {
-        let said = self.named_speakers.as_ref().or(self.speakers.as_ref());
+        let said =
+            self.named_speakers.as_ref().or(self.speakers.as_ref()).or(self.codec_layout.as_ref());
         if let Some(speakers) = said.filter(|_| stated == BedFormat::Surround) {
             return Ok(BedChannels::surround(speakers));
         }

@@ -49,6 +49,8 @@ pub(super) struct TrackInfo {
     pub loop_frames: Option<Range<u64>>,
     /// Each channel's loudspeaker, as its bit of WAV's channel mask, if the file states them.
     pub speakers: Option<Vec<u32>>,
+    /// The loudspeakers that a codec gives any four channels. They count only if the sound is stated to be surround.
+    pub codec_layout: Option<Vec<u32>>,
     pub labels: ChannelLabels,
     /// The container and the encoding, in words.
     pub format: String,

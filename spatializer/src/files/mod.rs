@@ -24,6 +24,7 @@ mod origin;
 mod panic_guard;
 mod sound_file;
 mod speakers;
+mod stated_loop;
 mod streaming;
 mod to_ambix;
 mod wav_header;

@@ -42,6 +42,9 @@ pub(super) fn find(names: &[String], convention: Option<BedFormat>) -> Vec<Named
     }
     sets.extend(numbered_set(&words, convention));
     sets.extend(a_format(&words));
+    if sets.is_empty() {
+        sets.extend(sets_by_convention(&words));
+    }
     sets
 }
 
@@ -118,6 +121,21 @@ fn numbered_set(words: &[Vec<String>], convention: Option<BedFormat>) -> Option<
     let channels: Vec<usize> = (0..).map_while(channel).collect();
     let format = convention.filter(|&format| format == BedFormat::N3d).unwrap_or(BedFormat::Ambix);
     format.check_channels(channels.len()).ok().map(|()| NamedSet::new(format, channels))
+}
+
+/// Tracks that name only their convention, such as "FuMa 1" or "A-Format 1", in the file's order.
+fn sets_by_convention(words: &[Vec<String>]) -> Vec<NamedSet> {
+    let convention = |words: &[String]| {
+        let is_a_format = words.iter().any(|word| word == "AFORMAT")
+            || words.windows(2).any(|pair| pair == ["A", "FORMAT"]);
+        if is_a_format { Some(BedFormat::AFormat) } else { named_convention(words) }
+    };
+    let set = |format: BedFormat| {
+        let is_member = |&channel: &usize| convention(&words[channel]) == Some(format);
+        let channels: Vec<usize> = (0..words.len()).filter(is_member).collect();
+        format.check_channels(channels.len()).ok().map(|()| NamedSet::new(format, channels))
+    };
+    [BedFormat::Ambix, BedFormat::Fuma, BedFormat::AFormat].into_iter().filter_map(set).collect()
 }
 
 fn a_format(words: &[Vec<String>]) -> Option<NamedSet> {

@@ -40,6 +40,13 @@ pub(super) fn skip_tags(file: &mut FileBytes, mut offset: u64, tags: &mut Tags) 
     }
 }
 
+/// Reads an ID3v2 tag that is given with its header.
+pub(in crate::files) fn note_tag(tag: &[u8], tags: &mut Tags) {
+    if let [b'I', b'D', b'3', version @ 2..=4, _, flags, _, _, _, _, ref body @ ..] = *tag {
+        note_id3v2(body, version, flags, tags);
+    }
+}
+
 /// Where the tags at the end of the file begin.
 pub(super) fn end_of_sound(file: &mut FileBytes) -> io::Result<u64> {
     const MOST_TAGS: usize = 8;

@@ -43,10 +43,14 @@ pub(super) fn open(file: FileBytes<'_>, mut index: Index) -> Result<AudioTrack<'
     };
     info.frames = Some(frames);
     info.speakers = layout.speakers;
+    info.codec_layout = index.links[0].encoding.four_speakers();
     info.warnings = std::mem::take(&mut index.warnings);
     info.warnings.extend(index.links[0].encoding.warning());
     info.loop_frames =
         loop_tags::loop_frames(&index.tags, info.sample_rate, frames, &mut info.warnings);
+    if let Some(rate) = index.links[0].encoding.original_rate() {
+        info.warnings.extend(loop_tags::rate_warning(&index.tags, rate, info.sample_rate));
+    }
     let mut decoder = IndexedDecoder {
         file,
         first_wanted: index.links[0].kept.start,

@@ -3,15 +3,16 @@
 use std::ops::Range;
 
 use super::tags::Tags;
+use crate::files::stated_loop;
 
 /// The loop of a sound of `frames`, with its end excluded.
-pub(super) fn loop_frames(
+pub(in crate::files) fn loop_frames(
     tags: &Tags,
     sample_rate: u32,
     frames: u64,
     warnings: &mut Vec<String>,
 ) -> Option<Range<u64>> {
-    let stated = stated_loop(tags, sample_rate, frames, warnings);
+    let stated = tagged_loop(tags, sample_rate, frames, warnings);
     let stated =
         stated.map_err(|cause| warnings.push(format!("{cause}; its loop points are ignored")));
     let Range { start, end } = stated.ok()??;
@@ -28,7 +29,7 @@ pub(super) fn loop_frames(
     Some(start..end.min(frames))
 }
 
-fn stated_loop(
+fn tagged_loop(
     tags: &Tags,
     sample_rate: u32,
     frames: u64,
@@ -43,7 +44,7 @@ fn stated_loop(
     let end = read("LOOPEND", &tags.loop_end)?.filter(|&end| end > 0);
     let length = read("LOOPLENGTH", &tags.loop_length)?.filter(|&length| length > 0);
     if start.or(end).or(length).is_none() {
-        return Ok(tags.sampler_loop.clone());
+        return Ok(stated_loop::choose(&tags.sampler_loops, Some(frames), warnings));
     }
     let start = start.unwrap_or(0);
     let end_by_length = length.map(|length| start.saturating_add(length));
@@ -52,6 +53,18 @@ fn stated_loop(
         warnings.push("has a LOOPEND that disagrees with its LOOPLENGTH, which is used".into());
     }
     Ok(Some(start..end_by_length.or(end).unwrap_or(frames)))
+}
+
+/// For a sound that was resampled as it was encoded. Encoders copy its tags as they are.
+pub(super) fn rate_warning(tags: &Tags, original_rate: u32, sample_rate: u32) -> Option<String> {
+    let mut texts = [&tags.loop_start, &tags.loop_end, &tags.loop_length].into_iter().flatten();
+    let counts_frames = texts.any(|text| text.parse::<u64>().is_ok_and(|frames| frames > 0));
+    counts_frames.then(|| {
+        format!(
+            "was made from sound at {original_rate} Hz, but its loop tags are read as frames at \
+             {sample_rate} Hz; write them as times, such as 1.5"
+        )
+    })
 }
 
 /// A whole number counts frames. Anything with a point or a colon is a time, as in 1.5 or 1:02.5.

@@ -9,11 +9,11 @@ mod concealment;
 mod containers;
 mod fields;
 mod file_bytes;
-mod id3;
+pub(super) mod id3;
 mod index;
 mod indexed_decoder;
-mod loop_tags;
-mod tags;
+pub(super) mod loop_tags;
+pub(super) mod tags;
 
 use std::io::Seek;
 

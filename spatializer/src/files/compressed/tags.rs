@@ -4,17 +4,18 @@ use std::ops::Range;
 
 use super::fields::Fields;
 use crate::files::decode_error::DecodeError;
+use crate::files::stated_loop::StatedLoop;
 
 /// No tag that is read has a longer name or value.
 pub(super) const MOST_TAG_BYTES: usize = 1024;
 
 #[derive(Default)]
-pub(super) struct Tags {
+pub(in crate::files) struct Tags {
     pub loop_start: Option<String>,
     pub loop_end: Option<String>,
     pub loop_length: Option<String>,
     /// From a WAV file's `smpl` chunk, which FLAC can keep.
-    pub sampler_loop: Option<Range<u64>>,
+    pub sampler_loops: Vec<StatedLoop>,
     pub channel_mask: Option<u32>,
     /// The frames between the encoder's delay and its padding, from iTunes' `iTunSMPB` tag.
     pub gapless_frames: Option<Range<u64>>,

@@ -3,7 +3,7 @@
 use super::chunks::{Chunks, Framing, OuterSizes, stated_end};
 use super::fields::{ByteOrder, Fields};
 use super::header::{AdpcmKind, Encoding, Format, Header, Sample, unsupported_apple_codec};
-use super::{adpcm, apple_layout, loop_points};
+use super::{adpcm, apple_layout, loop_points, tag_chunks};
 use crate::files::decode_error::DecodeError;
 use crate::files::window::Window;
 
@@ -39,6 +39,7 @@ pub(super) fn read_header(file: &mut Window<'_>) -> Result<Header, DecodeError> 
     if let (Some(instrument), Some(markers)) = (chunks.read(b"INST")?, chunks.read(b"MARK")?) {
         header.loops = loop_points::from_instrument(&instrument, &markers, &mut header.warnings);
     }
+    header.tags = tag_chunks::read_id3(&mut chunks)?;
     if let Some(layout) = chunks.read(b"CHAN")? {
         // Only ffmpeg puts the layout first.
         let is_from_ffmpeg = chunks.position(b"CHAN") < chunks.position(b"COMM");

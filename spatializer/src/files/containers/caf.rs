@@ -5,7 +5,7 @@ use super::fields::{ByteOrder, Fields};
 use super::header::{
     AdpcmKind, Encoding, Format, Header, PacketCodec, PacketTable, Sample, unsupported_apple_codec,
 };
-use super::{adpcm, apple_layout};
+use super::{adpcm, apple_layout, tag_chunks};
 use crate::files::decode_error::DecodeError;
 use crate::files::window::Window;
 
@@ -46,8 +46,9 @@ pub(super) fn read_header(file: &mut Window<'_>) -> Result<Header, DecodeError> 
     };
     let mut header = Header::new(format, chunks.sound()?, chunks.warnings());
     header.frames = chunks.read(b"pakt")?.map(|table| table.u64(8));
+    let info = chunks.read(b"info")?.map(|info| info.bytes).unwrap_or_default();
+    header.tags = tag_chunks::from_caf_info(&info);
     if let Some(layout) = chunks.read(b"chan")? {
-        let info = chunks.read(b"info")?.map(|info| info.bytes).unwrap_or_default();
         let is_from_ffmpeg = info.windows(12).any(|entry| entry == b"encoder\0Lavf");
         apple_layout::read(&layout, is_from_ffmpeg, &mut header);
     }

@@ -83,7 +83,7 @@ impl<'w, 'a> Chunks<'w, 'a> {
         let mut position = framing.first_chunk;
         // A second file's header looks like a chunk, which would hide that file.
         let mark = chunks.fields(0, 4)?.array(0);
-        while let Some(mut chunk) = chunks.chunk_at(position)?.filter(|chunk| chunk.id != mark) {
+        while let Some(mut chunk) = chunks.next_chunk(position)?.filter(|chunk| chunk.id != mark) {
             if chunk.id == framing.sound_id && chunks.sound.is_none() {
                 let sound = chunks.find_sound(chunk, &outer)?;
                 chunk.bytes = sound.end.saturating_sub(chunk.start);
@@ -138,8 +138,17 @@ impl<'w, 'a> Chunks<'w, 'a> {
         Ok(self.framing.parse(&header, 0, position))
     }
 
+    fn named_chunk_at(&mut self, position: u64) -> io::Result<Option<Chunk>> {
+        Ok(self.chunk_at(position)?.filter(|chunk| self.framing.is_name(chunk.id)))
+    }
+
+    /// Before the sound a chunk can have any id. After it, only a name tells a chunk from stray samples.
+    fn next_chunk(&mut self, position: u64) -> io::Result<Option<Chunk>> {
+        if self.sound.is_none() { self.chunk_at(position) } else { self.named_chunk_at(position) }
+    }
+
     fn is_whole_chunk_at(&mut self, position: u64) -> io::Result<bool> {
-        Ok(self.chunk_at(position)?.is_some_and(|chunk| chunk.end() <= self.file.length()))
+        Ok(self.named_chunk_at(position)?.is_some_and(|chunk| chunk.end() <= self.file.length()))
     }
 
     fn is_common_chunk_at(&mut self, position: u64) -> io::Result<bool> {
@@ -251,15 +260,18 @@ impl Framing {
         (self.id_bytes + self.size_bytes) as u64
     }
 
+    /// Wave64's identifiers are GUIDs, and only the common ones begin with a name.
+    fn is_name(&self, id: [u8; 4]) -> bool {
+        match self.id_bytes {
+            4 => id.iter().all(|byte| (b' '..=b'~').contains(byte)),
+            _ => id != [0; 4],
+        }
+    }
+
     /// The chunk whose header is at `offset` in `fields`, and at `position` in the file.
     fn parse(&self, fields: &Fields, offset: usize, position: u64) -> Option<Chunk> {
         let id: [u8; 4] = fields.array(offset);
-        // Wave64's identifiers are GUIDs, and only the common ones begin with a name.
-        let is_name = match self.id_bytes {
-            4 => id.iter().all(|byte| (b' '..=b'~').contains(byte)),
-            _ => id != [0; 4],
-        };
-        if !is_name || fields.bytes.len() < offset + self.header_bytes() as usize {
+        if fields.bytes.len() < offset + self.header_bytes() as usize {
             return None;
         }
         let mut bytes = fields.number(offset + self.id_bytes, self.size_bytes);

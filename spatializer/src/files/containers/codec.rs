@@ -61,6 +61,7 @@ impl Codec {
             return Err(DecodeError::damaged("its header and its codec differ in channel count"));
         }
         info.speakers.clone_from(&encoding.layout().speakers);
+        info.codec_layout = encoding.four_speakers();
         Ok(Self { decoder: Decoder::Compressed(encoding.decoder()?), channels: info.channels })
     }
 

@@ -5,8 +5,10 @@ use std::{fmt, ops::Range};
 use symphonia::core::codecs::audio::{AudioCodecId, well_known::*};
 
 use super::fields::ByteOrder;
+use crate::files::compressed::tags::Tags;
 use crate::files::decode_error::DecodeError;
 use crate::files::decoder::ChannelLabels;
+use crate::files::stated_loop::StatedLoop;
 
 pub(super) struct Header {
     pub format: Format,
@@ -18,6 +20,8 @@ pub(super) struct Header {
     pub padding_bytes: u64,
     /// As the file has them, not yet checked.
     pub loops: Vec<StatedLoop>,
+    /// These give the loop if none of `loops` can play.
+    pub tags: Tags,
     /// Each channel's bit of WAV's channel mask.
     pub speakers: Option<Vec<u32>>,
     pub labels: ChannelLabels,
@@ -34,6 +38,7 @@ impl Header {
             frames: None,
             padding_bytes: 0,
             loops: Vec::new(),
+            tags: Tags::default(),
             speakers: None,
             labels: ChannelLabels::default(),
             is_b_format: false,
@@ -100,12 +105,6 @@ pub(super) enum PacketCodec {
     AacLc,
     /// With the settings that Apple calls its magic cookie.
     Alac(Vec<u8>),
-}
-
-/// The end is excluded.
-pub(super) struct StatedLoop {
-    pub frames: Range<u64>,
-    pub is_forward: bool,
 }
 
 impl Encoding {

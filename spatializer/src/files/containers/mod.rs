@@ -14,6 +14,7 @@ mod fields;
 mod header;
 mod loop_points;
 mod packets;
+mod tag_chunks;
 mod track;
 mod track_names;
 mod wav;

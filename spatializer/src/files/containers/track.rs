@@ -1,13 +1,14 @@
 //! From a container's header to a decoder of its sound, and its exact length.
 
+use super::adpcm;
 use super::codec::Codec;
 use super::header::{AdpcmKind, Encoding, Format, Header, PacketCodec, PacketTable, Pcm};
 use super::packets::{PacketDecoder, PacketSizes};
-use super::{adpcm, loop_points};
-use crate::files::compressed;
+use crate::files::compressed::{self, loop_tags};
 use crate::files::decode_error::DecodeError;
 use crate::files::decoder::{AudioTrack, TrackInfo};
 use crate::files::limits::MAX_PACKET_BYTES;
+use crate::files::stated_loop;
 use crate::files::window::Window;
 
 /// About this many frames of PCM or ADPCM are decoded at a time.
@@ -33,6 +34,10 @@ pub(super) fn open(file: Window<'_>, header: Header) -> Result<AudioTrack<'_>, D
     info.b_format = header.is_b_format;
     info.warnings = header.warnings;
     let sound = file.narrow(header.sound)?;
+    let find_loop = |frames: Option<u64>, warnings: &mut Vec<String>| {
+        stated_loop::choose(&header.loops, frames, warnings)
+            .or_else(|| loop_tags::loop_frames(&header.tags, sample_rate, frames?, warnings))
+    };
     let measured = match encoding {
         Encoding::Pcm(pcm) => open_pcm(sound, pcm, header.padding_bytes, &mut info)?,
         Encoding::Adpcm { kind, block_bytes } => open_adpcm(sound, kind, block_bytes, &info)?,
@@ -41,13 +46,13 @@ pub(super) fn open(file: Window<'_>, header: Header) -> Result<AudioTrack<'_>, D
             let mut track = compressed::open(Box::new(sound))?;
             let TrackInfo { frames, loop_frames, warnings, .. } = &mut track.info;
             warnings.extend(info.warnings);
-            *loop_frames = loop_points::choose(&header.loops, *frames, warnings);
+            *loop_frames = find_loop(*frames, warnings);
             return Ok(track);
         }
     };
     let frames = true_length(&measured, header.frames, &mut info);
     info.frames = Some(frames);
-    info.loop_frames = loop_points::choose(&header.loops, info.frames, &mut info.warnings);
+    info.loop_frames = find_loop(info.frames, &mut info.warnings);
     let mut decoder = Box::new(measured.decoder);
     decoder.frames = frames;
     Ok(AudioTrack { info, decoder })

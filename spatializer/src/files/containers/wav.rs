@@ -3,8 +3,9 @@
 use super::chunks::{Chunks, Framing, OuterSizes, stated_end};
 use super::fields::{ByteOrder, Fields};
 use super::header::{Encoding, Header, Sample};
-use super::{loop_points, track_names, wav_format};
+use super::{tag_chunks, track_names, wav_format};
 use crate::files::decode_error::DecodeError;
+use crate::files::stated_loop;
 use crate::files::window::Window;
 
 const RIFF: Framing = Framing {
@@ -74,8 +75,13 @@ fn read_chunks(mut chunks: Chunks<'_, '_>, padding_bytes: u64) -> Result<Header,
         header.frames = chunks.read(b"fact")?.map(|fact| fact.u32(0).into());
     }
     if let Some(sampler) = chunks.read(b"smpl")? {
-        header.loops = loop_points::from_sampler_chunk(&sampler);
+        let word = match sampler.order {
+            ByteOrder::Little => u32::from_le_bytes,
+            ByteOrder::Big => u32::from_be_bytes,
+        };
+        header.loops = stated_loop::from_sampler_chunk(&sampler.bytes, word);
     }
+    header.tags = tag_chunks::read_id3(&mut chunks)?;
     let ixml = chunks.read(b"iXML")?.map(|chunk| chunk.bytes).unwrap_or_default();
     let bext = chunks.read(b"bext")?.map(|chunk| chunk.bytes).unwrap_or_default();
     header.labels = track_names::read(&ixml, &bext, header.format.channels);

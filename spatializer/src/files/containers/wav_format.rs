@@ -69,17 +69,21 @@ pub(super) fn parse(chunk: &Fields) -> Result<Described, DecodeError> {
 fn check_block(chunk: &Fields, format: &Format) -> Result<Option<String>, DecodeError> {
     let channels = format.channels;
     let stated_bytes = usize::from(chunk.u16(12));
+    // An extensible header has its valid bits where ADPCM has the frames in a block.
+    let states_frames = chunk.u16(0) != EXTENSIBLE && chunk.u16(18) != 0;
     let (unit, stated, implied) = match format.encoding {
         Encoding::Pcm(pcm) => {
             let byte_rate = u64::from(format.sample_rate) * stated_bytes as u64;
             let is_consistent = u64::from(chunk.u32(8)) == byte_rate && channels > 0;
-            // Programs differ on which end of the four bytes such samples sit at.
-            if pcm.sample_bytes == 3 && stated_bytes == 4 * channels && is_consistent {
-                return Err(unsupported("24-bit samples in 4 bytes each"));
+            // Programs differ on which end of the bytes such samples sit at.
+            let is_slot = |bytes: &usize| stated_bytes == bytes * channels && is_consistent;
+            if let Some(bytes) = (pcm.sample_bytes + 1..=8).find(is_slot) {
+                let bits = 8 * pcm.sample_bytes;
+                return Err(unsupported(format!("{bits}-bit samples in {bytes} bytes each")));
             }
             ("bytes", stated_bytes, channels * pcm.sample_bytes)
         }
-        Encoding::Adpcm { kind, block_bytes } if chunk.u16(18) != 0 && channels > 0 => {
+        Encoding::Adpcm { kind, block_bytes } if states_frames && channels > 0 => {
             ("frames", chunk.u16(18).into(), adpcm::frames_in(kind, channels, block_bytes))
         }
         _ => return Ok(None),

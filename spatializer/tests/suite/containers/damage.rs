@@ -168,3 +168,25 @@ fn no_change_to_a_header_makes_a_reader_panic() {
         }
     }
 }
+
+#[test]
+fn a_chunk_before_the_sound_can_have_any_id() {
+    let data = chunk(b"data", &tone(&[1.0]));
+    let (wanted, _) = read(&riff(&[format(1, None), data.clone()]));
+    for odd in [chunk(b"\xa9nam", b"abc"), chunk(b"ID3\0", b"abcd"), chunk(&[0; 4], b"")] {
+        let (channels, warnings) = read(&riff(&[format(1, None), odd, data.clone()]));
+        assert_eq!(channels, wanted);
+        assert_warns(&warnings, "");
+    }
+}
+
+#[test]
+#[ignore = "runs ffmpeg"]
+fn adpcm_with_an_extensible_header_is_not_taken_for_damaged() {
+    let folder = tempfile::tempdir().unwrap();
+    for codec in ["adpcm_ms", "adpcm_ima_wav"] {
+        let command = format!("$FFMPEG -ar 96000 -c:a {codec} $OUT");
+        let path = crate::encoders::Variant::new("a.wav", 2, command).make(folder.path());
+        assert_warns(&read(&std::fs::read(path).unwrap()).1, "");
+    }
+}

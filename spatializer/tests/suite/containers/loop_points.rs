@@ -6,6 +6,7 @@ use interaural::{Bed, BedFormat, Clip, files::SoundFile};
 
 use super::writer::*;
 use crate::ears::shared;
+use crate::encoders::Variant;
 
 /// Each loop is a type, a first frame and a last frame.
 fn sampler(loops: &[[u32; 3]]) -> Vec<u8> {
@@ -44,6 +45,39 @@ fn a_sampler_loop_includes_its_last_frame_wherever_its_chunk_is() {
             warning,
         );
         assert_loop(&riff(&[format(1, None), data.clone(), looped]), frames, warning);
+    }
+}
+
+#[test]
+fn a_sampler_chunk_that_flac_has_kept_is_read_as_in_wav() {
+    for (stated, frames, warning) in
+        [([0, 0, 0], None, "is ignored"), ([1, 100, 199], Some(100..200), "ping-pong")]
+    {
+        let kept = [b"riff".to_vec(), chunk(b"smpl", &sampler(&[stated]))].concat();
+        let mut flac = fs::read(sample("../sounds/tones-2.flac")).unwrap();
+        flac.splice(42..42, [vec![2, 0, 0, kept.len() as u8], kept].concat());
+        assert_loop(&flac, frames, warning);
+    }
+}
+
+#[test]
+fn loop_tags_serve_where_there_is_no_other_loop() {
+    let tag = b"ID3\x03\0\0\0\0\0\x18TXXX\0\0\0\x0e\0\0\0LOOPSTART\x00700";
+    let tagged = [format(1, None), chunk(b"data", &tone(&[1.0])), chunk(b"id3 ", tag)].concat();
+    assert_loop(&riff(std::slice::from_ref(&tagged)), Some(700..2400), "");
+    assert_loop(&riff(&[tagged, chunk(b"smpl", &sampler(&[[0, 7, 99]]))]), Some(7..100), "");
+    let info = caf_chunk(b"info", b"\0\0\0\x02title\0\0LOOPEND\x00900\0");
+    assert_loop(&[caf(&[1.0], &[100 << 16 | 1]), info].concat(), Some(0..900), "");
+}
+
+#[test]
+#[ignore = "runs ffmpeg"]
+fn ffmpegs_loop_tags_are_read_from_aiff_and_caf() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, options) in [("a.aiff", "-write_id3v2 1"), ("a.caf", "")] {
+        let tags = "-metadata LOOPSTART=1000 -metadata LOOPLENGTH=5000";
+        let variant = Variant::new(name, 1, format!("$FFMPEG {tags} {options} $OUT"));
+        assert_loop(&fs::read(variant.make(folder.path())).unwrap(), Some(1000..6000), "");
     }
 }
 

@@ -47,6 +47,7 @@ fn an_encoding_that_is_not_read_is_named() {
     {
         assert_named(&altered(&wav, b"fmt ", 8, &tag.to_le_bytes()), name);
     }
+    assert_named(&altered(&wav, b"fmt ", 10, &[1]), "16-bit samples in 4 bytes each");
     let aiff = fs::read(sample("sowt.aiff")).unwrap();
     assert_named(&altered(&aiff, b"sowt", 0, b"MAC3"), "MACE");
     assert_named(&altered(&caf(&[1.0], &[]), b"lpcm", 0, b"ilbc"), "iLBC");
@@ -54,6 +55,15 @@ fn an_encoding_that_is_not_read_is_named() {
     assert_named(&altered(&adpcm, b"fmt ", 20, &[3, 0]), "ADPCM blocks of 3 bytes");
     let alac = fs::read(sample("alac.caf")).unwrap();
     assert_named(&altered(&alac, b"alac", 12, &[0xff; 4]), "packets of 4294967295 frames");
+}
+
+#[test]
+fn stereo_flac_of_32_bits_is_named() {
+    let mut flac = fs::read(sample("../sounds/tones-2.flac")).unwrap();
+    // The five bits that hold the sample size, less one.
+    flac[20] |= 0x01;
+    flac[21] |= 0xf0;
+    assert_named(&flac, "stereo 32-bit FLAC");
 }
 
 #[test]

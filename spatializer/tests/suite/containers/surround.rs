@@ -206,8 +206,14 @@ fn ffmpegs_seven_one_keeps_wav_order_whatever_its_tag_says() {
 #[ignore = "runs ffmpeg and sox"]
 fn fresh_surround_files_have_each_channel_in_its_place() {
     let folder = tempfile::tempdir().unwrap();
+    let wide = "-af 'channelmap=channel_layout=7.1(wide)'";
     let mut cases = vec![
         (Variant::new("alac.caf", 6, "$FFMPEG -c:a alac $OUT"), FIVE_ONE),
+        (
+            Variant::new("alac-7.1.m4a", 8, format!("$FFMPEG {wide} -c:a alac $OUT")),
+            "30 -30 0 LFE 110 -110 15 -15",
+        ),
+        (Variant::new("6.1.m4a", 7, "$FFMPEG $OUT"), "30 -30 0 LFE 180 110 -110"),
         (Variant::new("6.1.caf", 7, "$FFMPEG $OUT"), "30 -30 0 LFE 180 110 -110"),
         (Variant::new("5.0.aiff", 5, "$FFMPEG $OUT"), "30 -30 0 110 -110"),
     ];
@@ -222,6 +228,25 @@ fn fresh_surround_files_have_each_channel_in_its_place() {
     for (variant, places) in cases {
         let bed = Bed::open(variant.make(folder.path()), BedFormat::Auto).unwrap();
         assert_pitches_come_from(&bed, places, &variant.name);
+    }
+}
+
+#[test]
+#[ignore = "runs ffmpeg"]
+fn four_compressed_channels_have_their_codecs_layout_when_surround_is_stated() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, layout, codec, places) in [
+        ("aac.m4a", "4.0", "aac", "30 -30 0 180"),
+        ("quad.m4a", "quad", "aac", "45 -45 135 -135"),
+        ("alac.m4a", "4.0", "alac", "30 -30 0 180"),
+        ("alac.caf", "4.0", "alac", "30 -30 0 180"),
+    ] {
+        let command = format!("$FFMPEG -af channelmap=channel_layout={layout} -c:a {codec} $OUT");
+        let path = Variant::new(name, 4, command).make(folder.path());
+        assert_pitches_come_from(&Bed::open(&path, BedFormat::Surround).unwrap(), places, name);
+        let unstated = Bed::open(&path, BedFormat::Auto).unwrap();
+        assert_eq!(unstated.format_name(), "ambix");
+        assert_warns(unstated.warnings(), "");
     }
 }
 

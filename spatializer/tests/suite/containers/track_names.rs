@@ -84,6 +84,10 @@ fn names_in_ixml_or_bext_decide_the_format_and_the_order() {
         ("MixL,MixR,W,Y,Z,X", "- - W Y Z X", "ambix", "do not play: 1 MixL, 2 MixR"),
         ("W,X,Y,Z,L,R", "w X Y Z - -", "fuma", "do not play: 5 L, 6 R"),
         ("FLU,FRD,BLD,BRU,W,X,Y,Z", "- - - - w X Y Z", "fuma", "do not play: 1 FLU"),
+        ("FuMa 1,FuMa 2,FuMa 3,FuMa 4", "w X Y Z", "fuma", ""),
+        ("A-Format 1,A-Format 2,A-Format 3,A-Format 4", "FLU FRD BLD BRU", "a-format", ""),
+        ("Boom,AmbiX1,AmbiX2,AmbiX3,AmbiX4", "- W Y Z X", "ambix", "do not play: 1 Boom"),
+        ("W,Y,Z,X,MixL,MixR,Boom,Lav1,Lav2", "W Y Z X - - - - -", "ambix", "do not play: 5 MixL"),
         ("Tr1,Tr2,Tr3,Tr4", "W Y Z X", "ambix", "mask of quad"),
     ] {
         for notes in [ixml(names), bext_names(names)] {

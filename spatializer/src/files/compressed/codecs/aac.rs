@@ -16,6 +16,7 @@ const RESTART_PACKETS: usize = 64;
 pub(super) struct Aac {
     config: Vec<u8>,
     layout: Layout,
+    four_speakers: Option<Vec<u32>>,
     packet_frames: u32,
     /// The decoder's plane for each channel.
     planes: Vec<usize>,
@@ -49,10 +50,12 @@ impl Aac {
             planes.sort_by_key(|&plane| speakers[plane]);
             speakers.sort_unstable();
         }
+        let four_speakers = speakers.clone().filter(|_| channels == 4);
         let speakers = speakers.filter(|_| channels > 2 && channels != 4);
         Self {
             config: config.to_vec(),
             layout: Layout { channels, sample_rate: frame.sample_rate, speakers },
+            four_speakers,
             packet_frames: frame.samples as u32,
             planes,
             is_low_complexity: object_type(config) == LOW_COMPLEXITY
@@ -113,6 +116,10 @@ impl Encoding for Aac {
 
     fn fixed_frames(&self) -> Option<u32> {
         Some(self.packet_frames)
+    }
+
+    fn four_speakers(&self) -> Option<Vec<u32>> {
+        self.four_speakers.clone()
     }
 
     fn pre_roll(&self) -> PreRoll {

@@ -3,7 +3,7 @@
 use symphonia::core::codecs::audio::well_known::CODEC_ID_ALAC;
 
 use super::encoding::{Encoding, Layout, PacketDecoder};
-use super::speakers;
+use super::speakers::{self, *};
 use super::symphonia_codec::SymphoniaCodec;
 use crate::files::compressed::fields::{Fields, big_endian, bits};
 use crate::files::decode_error::DecodeError;
@@ -13,8 +13,9 @@ const CONFIG_BYTES: usize = 24;
 /// Encoders use 4096.
 const MOST_PACKET_FRAMES: u64 = 1 << 16;
 
-/// ALAC's 7.1 has its second pair at the front, beside the centre.
-const WIDE_7_1_MASK: u32 = 0xff;
+/// ALAC's 7.1 has its second pair at the front, beside the centre. symphonia gives it before the back pair.
+const WIDE_7_1: [u32; 8] =
+    [FRONT_LEFT, FRONT_RIGHT, CENTRE, LFE, LEFT_OF_CENTRE, RIGHT_OF_CENTRE, BACK_LEFT, BACK_RIGHT];
 
 pub(super) struct Alac {
     config: Vec<u8>,
@@ -31,7 +32,7 @@ impl Alac {
         }
         let channels = usize::from(config[9]);
         let speakers =
-            speakers::from_mask(WIDE_7_1_MASK, channels).or(speakers::in_wav_order(channels));
+            if channels == 8 { Some(WIDE_7_1.into()) } else { speakers::in_wav_order(channels) };
         let layout = Layout { channels, sample_rate: big_endian(&config[20..]) as u32, speakers };
         Ok(Self { config, layout, full_frames })
     }
@@ -46,6 +47,10 @@ impl Encoding for Alac {
         let is_partial = bits(head, 19, 1) == 1;
         let frames = if is_partial { bits(head, 23, 32) } else { self.full_frames };
         Some(frames.min(self.full_frames) as u32)
+    }
+
+    fn four_speakers(&self) -> Option<Vec<u32>> {
+        (self.layout.channels == 4).then(|| vec![FRONT_LEFT, FRONT_RIGHT, CENTRE, BACK_CENTRE])
     }
 
     fn decoder(&self) -> Result<Box<dyn PacketDecoder>, DecodeError> {

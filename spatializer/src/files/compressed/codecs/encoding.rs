@@ -34,6 +34,16 @@ pub trait Encoding: Send {
         false
     }
 
+    /// The loudspeakers of four channels, which [`Layout`] leaves out because they may be Ambisonic.
+    fn four_speakers(&self) -> Option<Vec<u32>> {
+        None
+    }
+
+    /// The rate of the sound that was encoded, if it is stated and is not the rate that plays.
+    fn original_rate(&self) -> Option<u32> {
+        None
+    }
+
     /// What the stream holds that is not played.
     fn warning(&self) -> Option<String> {
         None

@@ -9,9 +9,10 @@ use symphonia::core::{
 use super::encoding::{Encoding, Layout, PacketDecoder};
 use super::speakers;
 use super::symphonia_codec::SymphoniaCodec;
-use crate::files::compressed::fields::{Fields, big_endian, bits, little_endian};
+use crate::files::compressed::fields::{Fields, big_endian, bits};
 use crate::files::compressed::tags::Tags;
 use crate::files::decode_error::DecodeError;
+use crate::files::stated_loop;
 
 pub const BLOCK_HEADER_BYTES: usize = 4;
 const STREAM_INFO_BYTES: usize = 34;
@@ -34,6 +35,11 @@ impl Flac {
     pub fn new(stream_info: &[u8], channel_mask: Option<u32>) -> Result<Self, DecodeError> {
         let stream_info = Fields(stream_info).take(STREAM_INFO_BYTES)?.to_vec();
         let channels = bits(&stream_info, 100, 3) as usize + 1;
+        // The difference of two such channels has 33 bits, which symphonia gets wrong.
+        if channels == 2 && bits(&stream_info, 103, 5) + 1 == 32 {
+            let cause = "holds stereo 32-bit FLAC, which is not read; save it with 24 bits";
+            return Err(DecodeError::new(cause));
+        }
         let speakers = match channel_mask {
             Some(mask) => speakers::from_mask(mask, channels),
             None => speakers::in_wav_order(channels),
@@ -132,11 +138,9 @@ pub fn note_block(block: &[u8], tags: &mut Tags) {
     match header[0] & 0x7f {
         COMMENTS => tags.note_comments(body),
         // `flac --keep-foreign-metadata` stores each chunk of the WAV file so.
-        APPLICATION if body.starts_with(b"riffsmpl") && body.len() >= 64 => {
-            let field = |offset: usize| little_endian(&body[12 + offset..][..4]);
-            let loop_count = field(28);
-            // The chunk counts the last frame in.
-            tags.sampler_loop = (loop_count > 0).then(|| field(44)..field(48) + 1);
+        APPLICATION if body.starts_with(b"riffsmpl") => {
+            let chunk = body.get(12..).unwrap_or_default();
+            tags.sampler_loops = stated_loop::from_sampler_chunk(chunk, u32::from_le_bytes);
         }
         _ => {}
     }

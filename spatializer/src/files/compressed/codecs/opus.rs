@@ -23,6 +23,8 @@ const SILENT_CHANNEL: u8 = 255;
 pub(super) struct Opus {
     layout: Layout,
     pre_skip: u64,
+    /// Zero if it is not stated.
+    original_rate: u32,
     streams: usize,
     /// The first streams are stereo, and the rest mono.
     stereo_streams: usize,
@@ -43,7 +45,7 @@ impl Opus {
         }
         let channels = usize::from(fields.byte()?);
         let pre_skip = fields.little_endian(2)?;
-        let _original_rate = fields.take(4)?;
+        let original_rate = fields.little_endian(4)? as u32;
         let gain_db = f32::from(fields.little_endian(2)? as i16) / 256.0;
         let family = fields.byte()?;
         let has_head_locked_pair = check_family(family, channels)?;
@@ -65,7 +67,15 @@ impl Opus {
         mix.iter_mut().flatten().for_each(|(_, gain)| *gain *= output_gain);
         let speakers = speakers::in_vorbis_order(channels).filter(|_| family == 1);
         let layout = Layout { channels: mix.len(), sample_rate: SAMPLE_RATE, speakers };
-        Ok(Self { layout, pre_skip, streams, stereo_streams, mix, has_head_locked_pair })
+        Ok(Self {
+            layout,
+            pre_skip,
+            original_rate,
+            streams,
+            stereo_streams,
+            mix,
+            has_head_locked_pair,
+        })
     }
 }
 
@@ -124,6 +134,10 @@ impl Encoding for Opus {
 
     fn delay_frames(&self) -> u64 {
         self.pre_skip
+    }
+
+    fn original_rate(&self) -> Option<u32> {
+        Some(self.original_rate).filter(|rate| ![0, SAMPLE_RATE].contains(rate))
     }
 
     fn pre_roll(&self) -> PreRoll {

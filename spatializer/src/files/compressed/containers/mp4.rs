@@ -36,7 +36,7 @@ pub fn read(file: &mut FileBytes, start: u64, index: &mut Index) -> Result<(), D
     if find(&movie, &[b"mvex"]).is_some() {
         let defaults = FragmentDefaults::new(&movie, FullBox::find(track, b"tkhd")?.after_dates()?);
         while let Some((start, fragment)) = next_box(file, &mut offset, b"moof")? {
-            samples.add_fragment(&fragment, start, defaults)?;
+            samples.add_fragment(&fragment, start, &defaults)?;
         }
         if offset > file.len() {
             index.warn(CUT_SHORT);

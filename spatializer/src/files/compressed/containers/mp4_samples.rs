@@ -1,6 +1,6 @@
 //! Where the packets of an MP4 track lie, from its tables and from any fragments. MP4 calls a packet a sample.
 
-use std::ops::Range;
+use std::{collections::BTreeMap, ops::Range};
 
 use super::mp4_boxes::{FullBox, all, find};
 use crate::files::compressed::fields::big_endian;
@@ -14,12 +14,19 @@ pub(super) struct Samples {
     pub duration_ticks: u64,
 }
 
+/// The flag of a `tfhd` box whose offsets count from its fragment, and not from the end of the track before.
+const BASE_IS_FRAGMENT: u64 = 0x2_0000;
+
 /// What a fragment's packets have, unless they say otherwise.
 #[derive(Clone, Copy, Default)]
-pub(super) struct FragmentDefaults {
-    track: u64,
+struct PacketDefaults {
     duration_ticks: u64,
     bytes: u64,
+}
+
+pub(super) struct FragmentDefaults {
+    sound_track: u64,
+    by_track: BTreeMap<u64, PacketDefaults>,
 }
 
 impl Samples {
@@ -66,32 +73,35 @@ impl Samples {
         &mut self,
         fragment: &[u8],
         start: u64,
-        mut defaults: FragmentDefaults,
+        defaults: &FragmentDefaults,
     ) -> Result<(), DecodeError> {
+        let mut offset = start;
         for track in all(fragment, b"traf") {
             let mut header = FullBox::find(track, b"tfhd")?;
-            if header.fields.big_endian(4)? != defaults.track {
-                continue;
-            }
-            let base = header.optional(0x1, 8)?.unwrap_or(start);
+            let number = header.fields.big_endian(4)?;
+            let implied_base = if header.flags & BASE_IS_FRAGMENT == 0 { offset } else { start };
+            let base = header.optional(0x1, 8)?.unwrap_or(implied_base);
             let _description = header.optional(0x2, 4)?;
-            defaults.duration_ticks = header.optional(0x8, 4)?.unwrap_or(defaults.duration_ticks);
-            defaults.bytes = header.optional(0x10, 4)?.unwrap_or(defaults.bytes);
-            let mut offset = base;
+            let mut usual = defaults.by_track.get(&number).copied().unwrap_or_default();
+            usual.duration_ticks = header.optional(0x8, 4)?.unwrap_or(usual.duration_ticks);
+            usual.bytes = header.optional(0x10, 4)?.unwrap_or(usual.bytes);
+            offset = base;
             for run in all(track, b"trun") {
                 let mut run = FullBox::new(run)?;
-                let count = run.fields.big_endian(4)? as usize;
-                check_packet_count(self.packets.len().saturating_add(count))?;
+                let count = run.fields.big_endian(4)?;
                 if let Some(shift) = run.optional(0x1, 4)? {
                     offset = base.saturating_add_signed((shift as i32).into());
                 }
                 let _first_flags = run.optional(0x4, 4)?;
+                if number != defaults.sound_track {
+                    offset = offset.saturating_add(usual.run_bytes(&mut run, count)?);
+                    continue;
+                }
+                check_packet_count(self.packets.len().saturating_add(count as usize))?;
                 for _ in 0..count {
-                    let ticks = run.optional(0x100, 4)?.unwrap_or(defaults.duration_ticks);
+                    let (ticks, bytes) = usual.next_packet(&mut run)?;
                     self.duration_ticks = self.duration_ticks.saturating_add(ticks);
-                    self.push(&mut offset, run.optional(0x200, 4)?.unwrap_or(defaults.bytes));
-                    let _flags = run.optional(0x400, 4)?;
-                    let _time_offset = run.optional(0x800, 4)?;
+                    self.push(&mut offset, bytes);
                 }
             }
         }
@@ -99,14 +109,35 @@ impl Samples {
     }
 }
 
+impl PacketDefaults {
+    /// The duration and the size of the next packet in a `trun` box.
+    fn next_packet(self, run: &mut FullBox<'_>) -> Result<(u64, u64), DecodeError> {
+        let ticks = run.optional(0x100, 4)?.unwrap_or(self.duration_ticks);
+        let bytes = run.optional(0x200, 4)?.unwrap_or(self.bytes);
+        let _flags = run.optional(0x400, 4)?;
+        let _time_offset = run.optional(0x800, 4)?;
+        Ok((ticks, bytes))
+    }
+
+    /// A run that lists no sizes can state any count, so its packets are not gone through.
+    fn run_bytes(self, run: &mut FullBox<'_>, count: u64) -> Result<u64, DecodeError> {
+        if run.flags & 0x200 == 0 {
+            return Ok(count * self.bytes);
+        }
+        (0..count).map(|_| self.next_packet(run).map(|(_, bytes)| bytes)).sum()
+    }
+}
+
 impl FragmentDefaults {
-    pub fn new(movie: &[u8], track: u64) -> Self {
+    pub fn new(movie: &[u8], sound_track: u64) -> Self {
         let rows = all(find(movie, &[b"mvex"]).unwrap_or_default(), b"trex");
-        let mut defaults = rows.filter(|row| row.len() >= 20).map(|row| Self {
-            track: big_endian(&row[4..8]),
-            duration_ticks: big_endian(&row[12..16]),
-            bytes: big_endian(&row[16..20]),
+        let by_track = rows.filter(|row| row.len() >= 20).map(|row| {
+            let duration_ticks = big_endian(&row[12..16]);
+            (
+                big_endian(&row[4..8]),
+                PacketDefaults { duration_ticks, bytes: big_endian(&row[16..20]) },
+            )
         });
-        defaults.find(|found| found.track == track).unwrap_or(Self { track, ..Self::default() })
+        Self { sound_track, by_track: by_track.collect() }
     }
 }
