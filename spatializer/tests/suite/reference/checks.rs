@@ -17,9 +17,9 @@ const SETTLED_SECONDS: f64 = 0.16;
 /// A virtual voice's position and end are told this many frames late at most.
 const STALE_FRAMES: usize = 11;
 
-/// The third difference of a step 50 dB below the sounds, heard or not. The corners of the quickest fade leave
-/// about half of that.
-const CLICK_PER_LEVEL: f32 = 6.3e-3;
+/// The third difference of a step 55 dB below the sounds, heard or not. The corners of the quickest fade leave
+/// a little less.
+const CLICK_PER_LEVEL: f32 = 3.6e-3;
 
 /// For the ringing of filters and the faint sound that takes the voice.
 const LEAST_LEVEL: f32 = 0.02;
@@ -193,8 +193,8 @@ impl Run {
     fn advance(&mut self) {
         self.frames_since_loss += 1;
         advance(&mut self.model);
-        let sounds = self.model.sounds.iter().flatten();
-        let level = sounds.map(|it| self.gains[it.kind as usize] * it.loudest_value()).sum::<f64>();
+        // Without the gains, which are for the bass. A loudspeaker may get more of a corner's treble.
+        let level: f64 = self.model.sounds.iter().flatten().map(|it| it.loudest_value()).sum();
         self.levels.push_front(level as f32);
         self.levels.truncate(4);
         for (sound, positions) in self.model.sounds.iter().zip(&mut self.positions) {
