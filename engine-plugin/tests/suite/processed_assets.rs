@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy_interaural::prelude::*;
 
 use crate::{
-    asset_set::{self, PROCESSED, SOURCE, listen_to, play_file, write_bed, write_meta},
+    asset_set::{self, SOURCE, listen_to, play_file, write_bed, write_meta},
     game::*,
     log,
     signal::*,
@@ -60,7 +60,7 @@ fn a_processed_stream_is_read_from_the_disk_as_it_plays() {
         let entity =
             game.spawn((SoundSource::stream("tone.wav").looped(), SoundProgress::default())).id();
         game.wait_until(|game| game.progress(entity).position() > 0.0);
-        let file = game.path(PROCESSED).join("tone.wav");
+        let file = game.path(asset_set::PROCESSED).join("tone.wav");
         let descriptors = fs::read_dir("/proc/self/fd").unwrap().flatten();
         assert!(descriptors.flat_map(|open| fs::read_link(open.path())).any(|open| open == file));
     }
