@@ -11,13 +11,10 @@ use crate::error::{Error, Result};
 use crate::sound::file_reader::FileReader;
 use crate::sound::pages::{self, Page, PageRequests};
 use crate::sound::presence::presence_of;
-use crate::sound::{Content, Sound};
+use crate::sound::{Content, LOUDEST_SAMPLE, Sound};
 
 /// The audio thread may not wake the decoder, so that looks for requests this often. It is well within a seek's fade.
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
-
-/// The same limit as a clip's samples have.
-const LOUDEST_SAMPLE: f32 = 1000.0;
 
 /// Tells what a [stream](Sound::stream) finds wrong with its file while it plays. It may be dropped.
 #[derive(Debug)]

@@ -15,7 +15,7 @@ pub(super) fn mach_per_velocity(doppler_factor: f32) -> f32 {
     doppler_factor / SPEED_OF_SOUND
 }
 
-/// Doppler's formula for still air: f′ = f (1 + u / c) / (1 + v / c).
+/// Doppler's formula for still air: f′ / f = (1 + u / c) / (1 + v / c).
 ///
 /// u is the listener's speed towards the source, and v the source's speed away from the listener. Both come as
 /// Mach numbers.
@@ -23,17 +23,17 @@ pub(super) fn mach_per_velocity(doppler_factor: f32) -> f32 {
 /// Both sides are divided by 1 + w, where w is the part of the motion that the two share. That changes nothing
 /// within the bounds. Beyond them it keeps what one does relative to the other, however fast they travel together.
 #[inline(always)]
-pub(super) fn shifted_pitch(pitch: f32, listener_approach: f32, source_retreat: f32) -> f32 {
+pub(super) fn pitch_ratio(listener_approach: f32, source_retreat: f32) -> f32 {
     let slower = smaller(listener_approach, source_retreat);
     let faster = larger(listener_approach, source_retreat);
     let shared = smaller(larger(slower, 0.0), faster);
     let scale = 1.0 / (1.0 + bounded(shared));
     let approach = bounded((listener_approach - shared) * scale);
     let retreat = bounded((source_retreat - shared) * scale);
-    pitch * (1.0 + approach) / (1.0 + retreat)
+    (1.0 + approach) / (1.0 + retreat)
 }
 
-/// The same for one source, as a ratio.
+/// The same for one source.
 #[inline]
 pub(crate) fn shift(Endpoints { source, listener }: &Endpoints, doppler_factor: f32) -> f32 {
     if source.velocity == listener.velocity {
@@ -41,7 +41,7 @@ pub(crate) fn shift(Endpoints { source, listener }: &Endpoints, doppler_factor: 
     }
     let away = (source.position - listener.position).normalize_or_zero();
     let mach = away * mach_per_velocity(doppler_factor);
-    shifted_pitch(1.0, listener.velocity.dot(mach), source.velocity.dot(mach))
+    pitch_ratio(listener.velocity.dot(mach), source.velocity.dot(mach))
 }
 
 #[inline(always)]

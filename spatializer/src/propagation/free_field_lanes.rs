@@ -97,8 +97,7 @@ impl SourceLanes {
             let listener_approach = (listener.velocity * is_in_world).dot(direction);
             let source_retreat = velocity.dot(direction);
             let mach_per_velocity = self.mach_per_velocity[lane] * is_moving;
-            direct.pitch[lane] = doppler::shifted_pitch(
-                1.0,
+            direct.pitch[lane] = doppler::pitch_ratio(
                 listener_approach * mach_per_velocity,
                 source_retreat * mach_per_velocity,
             );

@@ -10,6 +10,9 @@ use super::presence::PresenceMap;
 use super::track::Track;
 use crate::error::{Error, Result};
 
+/// No signal may go beyond this, where full scale is 1.
+pub(crate) const LOUDEST_SAMPLE: f32 = 1000.0;
+
 /// Mono or stereo sound in memory, at any rate. Clones share it.
 ///
 /// It is stored at twice its rate, 8 bytes a sample, which is what makes it so cheap to play at any pitch.
@@ -153,7 +156,10 @@ fn check_samples(
     if samples.len() == 0 {
         return Err(Error::new(subject, "holds no samples"));
     }
-    match samples.enumerate().find(|(_, sample)| !(-1000.0..=1000.0).contains(sample)) {
+    match samples
+        .enumerate()
+        .find(|(_, sample)| !(-LOUDEST_SAMPLE..=LOUDEST_SAMPLE).contains(sample))
+    {
         Some((frame, sample)) => Err(Error::new(
             subject,
             format!("sample {frame} is {sample:?}, but full scale is ±1 and the limit ±1000"),

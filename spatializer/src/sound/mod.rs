@@ -24,6 +24,7 @@ pub use bed::Bed;
 pub(crate) use bed::BedKind;
 pub use built_effect::BuiltEffect;
 pub use clip::Clip;
+pub(crate) use clip::LOUDEST_SAMPLE;
 pub(crate) use content::Content;
 pub use content::Sound;
 pub use directivity::Directivity;

@@ -3,6 +3,7 @@
 use kira::{Frame, info::Info};
 
 use super::built_effect::BuiltEffect;
+use super::clip::LOUDEST_SAMPLE;
 use super::cursor::Cursor;
 use super::effect_chain::{EffectChain, Frames};
 use super::generator::{Generator, Recording};
@@ -206,5 +207,5 @@ fn add_fading_out(old: &Frames, frames: &mut Frames) {
 
 /// Silence in place of what is not a number, would blast, or would turn denormal.
 fn tame(sample: f32) -> f32 {
-    if (1e-10..=1000.0).contains(&sample.abs()) { sample } else { 0.0 }
+    if (1e-10..=LOUDEST_SAMPLE).contains(&sample.abs()) { sample } else { 0.0 }
 }
