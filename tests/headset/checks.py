@@ -1,9 +1,13 @@
-"""One visit to the demo, in order. Each check starts where the one before it left off."""
+"""One visit to the demo, in order. Each check starts where the one before it left off.
+
+A quick check must not depend on a slow one, since `--quick` leaves those out.
+"""
 
 import csv
 import sys
 import time
 import tomllib
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -21,11 +25,17 @@ CONTROLS = {"Hidden reference", LOW_ANCHOR, "Mid anchor 7 kHz"}
 BILATERAL_CONDITIONS = CONTROLS | {"Bilateral order 1", "Bilateral order 2"} | {f"MagLS order {n}" for n in (1, 2, 3)}
 HOS_CONDITIONS = {"Hidden reference", "Anchor", "HOS O1-45", "HOS O1-90", "HOA O2", "HOA O4"} | {f"HOS O{n}" for n in (2, 3, 4, 5)}
 CHECKS = []
+SLOW_CHECKS = list(ears.SLOW_CHECKS)
 
 
 def check(function):
     CHECKS.append(function)
     return function
+
+
+def slow_check(function: Callable) -> Callable:
+    SLOW_CHECKS.append(function)
+    return check(function)
 
 
 def assert_side(sound, side):
@@ -94,7 +104,7 @@ def the_a_button_swaps_renderers_cleanly(player, recording, _):
     return describe([switch(player, recording, swap, swap, renderer) for renderer in ["hos:5", "bilateral:3"]])
 
 
-@check
+@slow_check
 def the_panel_switches_through_every_renderer_cleanly(player, recording, _):
     def choose(renderer):
         return lambda: player.click(renderer.split(":")[0])
@@ -126,7 +136,7 @@ def recentring_puts_the_start_ahead_again(player, recording, _):
     return ", ".join(heard)
 
 
-@check
+@slow_check
 def the_radio_can_be_held_to_each_ear(player, recording, _):
     player.click("Radio")
     home, far = player.report["sources"]["Radio"], recording.listen(seconds=2)
@@ -146,7 +156,7 @@ def the_radio_can_be_held_to_each_ear(player, recording, _):
     return ", ".join(heard)
 
 
-@check
+@slow_check
 def an_instability_is_warned_of_and_does_not_blast(player, recording, _):
     player.click("Output", "Virtual speakers")
     player.wait_for_renderer("hos:1")
@@ -163,7 +173,7 @@ def an_instability_is_warned_of_and_does_not_blast(player, recording, _):
     return f"{gain:+.1f} dB"
 
 
-@check
+@slow_check
 def real_loudspeakers_stay_in_the_room(player, recording, data):
     player.click("Output", "Real speakers", "Layout >", "Layout >", "Listen", "nearest")
     player.wait_for_renderer("nearest")
@@ -220,7 +230,7 @@ def rate_page(player, recording, path, scores):
     return heard
 
 
-@check
+@slow_check
 def a_blind_page_is_heard_and_saved(player, recording, data):
     player.press("B")
     player.click("Compare", "Start Bilateral")
@@ -239,7 +249,7 @@ def a_blind_page_is_heard_and_saved(player, recording, data):
     assert path.with_name("mushra-bilateral-2.csv").exists()
 
 
-@check
+@slow_check
 def a_page_of_the_hos_test_plays_on_every_array(player, recording, data):
     player.click("Start Dynamic HOS")
     heard = rate_page(player, recording, data / "results/mushra-hos.csv", range(5, 100, 10))
@@ -250,7 +260,7 @@ def a_page_of_the_hos_test_plays_on_every_array(player, recording, data):
     return f"levels from {min(levels.values())} to {max(levels.values())} dB"
 
 
-@check
+@slow_check
 def a_round_of_the_game_is_scored(player, recording, data):
     player.click("Find", "Play")
     hidden = np.array(player.wait_until("the hidden sound", lambda report: report["sources"].get("Hidden")))
@@ -262,7 +272,7 @@ def a_round_of_the_game_is_scored(player, recording, data):
     player.click("Stop")
 
 
-@check
+@slow_check
 def the_best_rated_head_is_kept(player, _, data):
     player.click("Head", "Rate the heads")
     for button in ["Next head", "Keep the best"]:
@@ -303,7 +313,10 @@ def with_no_runtime_and_broken_settings_it_runs_on_the_desktop(player, recording
     return ", ".join(heard)
 
 
-def main(root, program):
+def main(root: str, program: str, *options: str) -> None:
+    if options not in [(), ("--quick",)]:
+        sys.exit(f"Unknown options '{' '.join(options)}': choose --quick, --install or --pictures FOLDER.")
+    left_out = SLOW_CHECKS if options else []
     with Machine(root, program) as machine:
         data = machine.folder / "data"
         (data / "heads").mkdir(parents=True)
@@ -314,6 +327,7 @@ def main(root, program):
         player = Player(machine, "--low-graphics")
         checks = [partial(function, player, recording, data) for function in CHECKS]
         checks += [partial(function, machine, recording) for function in ears.CHECKS]
+        checks = [run for run in checks if run.func not in left_out]
         for passed, run in enumerate(checks):
             started, name = time.monotonic(), run.func.__name__.replace("_", " ")
             try:
@@ -322,7 +336,7 @@ def main(root, program):
                 print(f"FAILED {name}\n{passed} passed, 1 failed, {len(checks) - passed - 1} skipped")
                 raise
             print(f"ok {name} ({time.monotonic() - started:.0f} s){f': {figures}' if figures else ''}")
-    print(f"{len(checks)} passed, 0 failed")
+    print(f"{len(checks)} passed, 0 failed, {len(left_out)} left out")
 
 
 if __name__ == "__main__":

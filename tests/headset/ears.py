@@ -119,8 +119,5 @@ def sound_pauses_while_the_runtime_hides_the_game(machine: Machine, recording: R
         assert np.diff(recording.listen().levels_db()[:2]) > 3, "the tone is not back, on the right"
 
 
-CHECKS = [
-    a_source_beside_the_ear_is_heard_from_the_side,
-    a_turn_is_heard_while_the_game_stalls,
-    sound_pauses_while_the_runtime_hides_the_game,
-]
+SLOW_CHECKS = [a_turn_is_heard_while_the_game_stalls, sound_pauses_while_the_runtime_hides_the_game]
+CHECKS = [a_source_beside_the_ear_is_heard_from_the_side, *SLOW_CHECKS]

@@ -8,23 +8,28 @@ export CARGO_TARGET_DIR CARGO_INCREMENTAL=0
 readonly TOOLS=$CARGO_TARGET_DIR/tools
 mkdir -p "$TOOLS"
 
-# Runs a cargo command for a target: with rustup's standard library if it has or can get one, and
-# otherwise with one that is built from source. Usage: cargo_for TARGET COMMAND [ARGUMENT]...
+# Runs a cargo command for some targets: with rustup's standard libraries if it has or can get them, and
+# otherwise with ones that are built from source. Usage: cargo_for TARGET[,TARGET]... COMMAND [ARGUMENT]...
 cargo_for() {
-    local target=$1 command=$2
+    local targets command=$2
+    IFS=, read -ra targets <<<"$1"
     shift 2
-    if has_standard_library "$target"; then
-        cargo "$command" --locked --target "$target" "$@"
+    if has_standard_libraries "${targets[@]}"; then
+        cargo "$command" --locked "${targets[@]/#/--target=}" "$@"
         return
     fi
     local source
     source=$(standard_library_source)
     RUSTC_BOOTSTRAP=1 __CARGO_TESTS_ONLY_SRC_ROOT=$source \
-        cargo "$command" --locked -Zbuild-std --target "$target" "$@"
+        cargo "$command" --locked -Zbuild-std "${targets[@]/#/--target=}" "$@"
 }
 
-has_standard_library() {
-    [[ -d $(rustc --print target-libdir --target "$1") ]] || timeout 600 rustup target add "$1" &>/dev/null
+has_standard_libraries() {
+    local target
+    for target in "$@"; do
+        [[ -d $(rustc --print target-libdir --target "$target") ]] ||
+            timeout 600 rustup target add "$target" &>/dev/null || return
+    done
 }
 
 standard_library_source() {
@@ -97,6 +102,13 @@ prepare_arm() {
 # Without `openxr`, whose build script needs MSVC itself.
 check_msvc() {
     step check_without_c_for x86_64-pc-windows-msvc --package interaural --package bevy_interaural
+}
+
+# The core and the plugin with their default features, which need no renderer.
+# One command checks both targets, since the chain of Bevy's crates for one leaves a core idle.
+check_libraries() {
+    step check_without_c_for x86_64-pc-windows-msvc,aarch64-linux-android \
+        --package interaural --package bevy_interaural --package interaural-android-activity
 }
 
 check_macos() {
