@@ -8,6 +8,7 @@ mod dsp;
 mod effect;
 mod error;
 pub mod files;
+mod geometry;
 #[doc(hidden)]
 pub mod hrtf;
 mod layout;
@@ -26,6 +27,7 @@ mod setters;
 mod sound;
 pub mod text;
 mod timing;
+mod tracing;
 mod tracking;
 mod validate;
 
@@ -39,6 +41,9 @@ pub use dsp::simd::simd_level;
 pub use effect::{FeedReader, SpatializerBuilder};
 pub use error::{Error, Result};
 pub use files::BedFormat;
+pub use geometry::material::Material;
+pub use geometry::mesh::AcousticMesh;
+pub use geometry::tree::MeshTree;
 pub use glam;
 pub use hrtf::Hrtf;
 pub use kira;
@@ -46,7 +51,6 @@ pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};
 pub use offline::{Offline, OfflineBackend};
 pub use pose::Pose;
-pub use propagation::material::Material;
 pub use propagation::room::Room;
 pub use render::loudspeakers::Panner;
 pub use renderer_name::{
@@ -56,4 +60,6 @@ pub use sound::{
     Attenuation, Bed, BuiltEffect, BusId, Clip, Directivity, LiveWriter, Occlusion, Placement,
     Sound, SoundSettings, Start,
 };
+pub use tracing::report::{PathKind, TraceStats, TracedPath, TracedSpace};
+pub use tracing::settings::Acoustics;
 pub use tracking::{HeadTracker, TrackingSpace};

@@ -8,6 +8,7 @@ use crate::layout::Layout;
 use crate::pose::Moving;
 use crate::propagation::budget::Allowance;
 use crate::propagation::surroundings::Surroundings;
+use crate::propagation::traced::Trace;
 use crate::sound::{BusId, SoundSettings};
 use crate::tracking::{TrackedHeads, TrackingSpace};
 
@@ -69,6 +70,8 @@ pub(crate) enum Command {
     /// It is swapped with the voice's own, so the old ones go back to be freed.
     Settings(SoundSettings),
     Allowance(Allowance),
+    /// It is swapped too. With none, the level's meshes do not change the voice.
+    Trace(Option<Box<Trace>>),
     Playback(PlaybackCommand),
 }
 

@@ -14,7 +14,7 @@ impl Spatializer {
     pub fn commit(&mut self, game_seconds: f64) {
         self.collect();
         // While the audio thread is not running, changes wait here and merge.
-        if self.queues.packets.is_full() || self.is_suspended() {
+        if !self.queues.packets.make_room(self.timing.now_seconds()) || self.is_suspended() {
             return;
         }
         let mut packet = self.spare_packets.pop().unwrap_or_default();
@@ -27,7 +27,7 @@ impl Spatializer {
         let head = self.listener.head;
         self.listener.report(time, update);
         update.surroundings = self.rooms.surroundings(&self.listener, time);
-        self.listener.has_jumped = false;
+        self.level.take_answers(&mut self.sounds, update);
 
         let frame = Frame {
             head,
@@ -38,6 +38,15 @@ impl Spatializer {
             motion: MotionFrame { time, game_seconds, listener: &self.listener },
         };
         self.ranking.decide(&mut self.sounds.records, &frame);
+        let audio_seconds = self.audio_seconds();
+        let question = self.level.prepare(
+            &mut self.sounds,
+            &self.ranking.to_trace,
+            &self.listener,
+            audio_seconds,
+            &mut packet.update,
+        );
+        self.listener.has_jumped = false;
         self.provide_lanes(&mut packet);
         for slot in self.ranking.changed.drain(..) {
             if let Some(record) = &mut self.sounds.records[slot as usize] {
@@ -45,8 +54,10 @@ impl Spatializer {
             }
         }
         self.buses.report(&mut packet.update);
-        // The queue was seen to have room.
-        let _ = self.queues.packets.push(packet);
+        self.queues.packets.send(packet, question.as_ref().and_then(|question| question.awaited));
+        if let Some(question) = question {
+            self.level.ask(question, &self.queues.packets, self.designs_in_place);
+        }
     }
 
     /// Allocates the mixer's groups. It gets twice the lanes that are needed, so that all can change hands at once.

@@ -19,6 +19,12 @@ const LEAST_PRESENCE: f32 = 0.003;
 const MOVES_PER_COMMIT: usize = 256;
 const MOST_TURNS: usize = 16;
 
+/// The most sounds that are traced through the level. Any others are virtual.
+const MOST_TRACED: usize = 512;
+
+/// A sound that walls have shut out keeps this much of its claim, so that it is back at once if there is room.
+const LEAST_TRACED_LEVEL: f32 = 0.01;
+
 /// What all sounds are ranked against.
 pub(super) struct Frame<'a> {
     pub head: Pose,
@@ -34,6 +40,10 @@ pub(super) struct Frame<'a> {
 pub(super) struct Ranking {
     pub most_voices: Option<usize>,
     budget: Budget,
+    /// Chooses the sounds to trace, by how loud they would be in the open.
+    tracing_budget: Budget,
+    /// Those sounds, with that loudness.
+    pub to_trace: Vec<(Slot, f32)>,
     /// Counts round, to give virtual voices their turns.
     commits: usize,
     /// The sounds that the mixer must be told about.
@@ -47,6 +57,12 @@ impl Ranking {
     /// Sets each record's wanted decision. Most of a large scene is virtual, and is touched only by the first pass.
     pub fn decide(&mut self, records: &mut [Option<Record>], frame: &Frame) {
         self.budget.begin(self.most_voices);
+        // A sound that walls have made virtual must still be traced, or it would never come back.
+        self.tracing_budget.begin(Some(
+            self.most_voices
+                .map_or(MOST_TRACED, |voices| voices.saturating_mul(2).min(MOST_TRACED)),
+        ));
+        let has_level = frame.surroundings.level.is_some();
         self.other_lanes = 0;
         self.commits = (self.commits + 1) % MOST_TURNS;
         let turns = (records.len() / MOVES_PER_COMMIT).next_power_of_two().min(MOST_TURNS);
@@ -65,8 +81,22 @@ impl Ranking {
                 self.changed.push(slot as Slot);
             }
             if competes {
-                self.budget.claim_direct(&claim(slot, record, frame));
+                let claim = claim(slot, record, frame);
+                if !has_level || record.world_position(&frame.head).is_none() {
+                    self.budget.claim_direct(&claim);
+                } else if !claim.is_silent || record.kind.is_stream() {
+                    // A stream gives no notice of its next sound, so it is traced through its silences.
+                    self.tracing_budget.claim_direct(&claim);
+                }
             }
+        }
+        self.to_trace.clear();
+        for traced in 0..self.tracing_budget.grant_direct() {
+            let slot = self.tracing_budget.real_source(traced);
+            let Some(record) = &records[slot] else { continue };
+            let claim = claim(slot, record, frame);
+            self.to_trace.push((slot as Slot, claim.loudness * claim.presence));
+            self.budget.claim_direct(&past_walls(claim, record));
         }
 
         self.real_voices = self.budget.grant_direct();
@@ -81,7 +111,8 @@ impl Ranking {
             if let Some(position) = record.world_position(&frame.head)
                 && let Some(indirect) = frame.surroundings.claim(record.settings(), position)
             {
-                self.budget.claim_indirect(&claim(slot, record, frame), indirect);
+                self.budget
+                    .claim_indirect(&past_walls(claim(slot, record, frame), record), indirect);
             }
         }
 
@@ -100,6 +131,14 @@ fn is_still_fading(record: &mut Record, frame: &Frame) -> bool {
         record.silent_by_seconds = frame.audio_seconds + fade_seconds + FADE_MARGIN_SECONDS;
     }
     frame.audio_seconds < record.silent_by_seconds
+}
+
+/// Walls lower a sound's rank as a faint signal does, and so never make it inaudible.
+#[inline]
+fn past_walls(claim: Claim, record: &Record) -> Claim {
+    let level =
+        record.traced.as_ref().map_or(1.0, |traced| traced.relative_level.max(LEAST_TRACED_LEVEL));
+    Claim { presence: claim.presence * level, ..claim }
 }
 
 #[inline(always)]

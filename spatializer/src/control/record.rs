@@ -10,6 +10,7 @@ use crate::pose::Pose;
 use crate::propagation::budget::Allowance;
 use crate::protocol::{Command, PlaybackCommand, Slot};
 use crate::sound::{Attenuation, BusId, Directivity, Placement, SoundSettings};
+use crate::tracing::report::TracedPath;
 use crate::validate::amplitude_of;
 
 /// A source that faces away is still heard through its reflections and the reverb.
@@ -57,6 +58,18 @@ struct Unsent {
     stop: bool,
 }
 
+/// What the game's side knows of a sound that is being traced.
+#[derive(Default)]
+pub(super) struct Traced {
+    /// As of the last commit.
+    pub position: Vec3,
+    /// The first request that had it at this place.
+    pub since_request: u64,
+    /// Its amplitude with all its arrivals and reverb, against a clear way in the open.
+    pub relative_level: f32,
+    pub paths: Vec<TracedPath>,
+}
+
 pub(super) struct Record {
     pub tracker: SourceTracker,
     pub summary: Summary,
@@ -72,6 +85,7 @@ pub(super) struct Record {
     pub start_seconds: f64,
     /// On the audio clock too: when its fade to a pause or a stop is surely over.
     pub silent_by_seconds: f64,
+    pub traced: Option<Box<Traced>>,
     unsent: Unsent,
     settings: Box<SoundSettings>,
 }
@@ -133,6 +147,7 @@ impl Record {
             asked_to_end: AskedToEnd::No,
             start_seconds,
             silent_by_seconds: 0.0,
+            traced: None,
             unsent: Unsent { voice: Some(voice), ..Unsent::default() },
             settings: Box::new(settings.clone()),
         }

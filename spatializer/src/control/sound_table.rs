@@ -2,6 +2,7 @@
 
 use super::record::Record;
 use crate::protocol::Slot;
+use crate::tracing::request::SourceKey;
 
 /// Names one playing of a sound. Once that has ended, calls with it do nothing.
 #[doc(
@@ -15,6 +16,16 @@ use crate::protocol::Slot;
 pub struct SoundId {
     pub(super) slot: Slot,
     generation: u32,
+}
+
+impl SoundId {
+    pub(super) fn key(self) -> SourceKey {
+        u64::from(self.slot) << 32 | u64::from(self.generation)
+    }
+
+    pub(super) fn from_key(key: SourceKey) -> Self {
+        Self { slot: (key >> 32) as Slot, generation: key as u32 }
+    }
 }
 
 #[derive(Default)]
@@ -37,6 +48,10 @@ impl SoundTable {
             self.records.len() as Slot - 1
         });
         self.records[slot as usize] = Some(record_for(slot));
+        self.id_of(slot)
+    }
+
+    pub fn id_of(&self, slot: Slot) -> SoundId {
         SoundId { slot, generation: self.generations[slot as usize] }
     }
 

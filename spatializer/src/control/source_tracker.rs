@@ -39,6 +39,8 @@ struct Details {
     /// None before its first commit.
     committed_position: Option<Vec3>,
     has_jumped: bool,
+    /// Whether the latest commit took up a declared jump.
+    has_just_jumped: bool,
     /// Whether it is only assumed to ride with the listener.
     is_assumed_riding: bool,
     stated_velocity: Option<Vec3>,
@@ -68,6 +70,10 @@ impl SourceTracker {
     #[inline]
     pub fn is_moving(&self) -> bool {
         self.is_moving
+    }
+
+    pub fn has_just_jumped(&self) -> bool {
+        self.is_moving && self.details.has_just_jumped
     }
 
     #[inline]
@@ -116,6 +122,7 @@ impl Details {
     #[inline]
     fn observe(&mut self, position: Vec3, frame: &MotionFrame, is_in_world: bool) {
         let has_jumped = std::mem::take(&mut self.has_jumped);
+        self.has_just_jumped = has_jumped;
         let from = self.committed_position.replace(position);
         let earlier_velocity = self.velocity;
         if let Some(velocity) = self.stated_velocity {

@@ -8,6 +8,7 @@ use rtrb::PushError;
 use super::buses::Buses;
 use super::design_worker::{DesignWorker, Outcome};
 use super::events::{Event, EventQueue};
+use super::level::GameLevel;
 use super::listener::GameListener;
 use super::ranking::Ranking;
 use super::rooms::Rooms;
@@ -63,6 +64,7 @@ pub struct Spatializer {
     pub(super) groups_sent: usize,
     pub(super) buses: Buses,
     pub(super) rooms: Rooms,
+    pub(super) level: GameLevel,
     pub(super) listener: GameListener,
     pub(super) frame_timer: FrameTimer,
     events: EventQueue,
@@ -92,6 +94,7 @@ impl Spatializer {
             groups_sent: 0,
             buses: Buses::new(),
             rooms: Rooms::default(),
+            level: GameLevel::default(),
             listener: GameListener::default(),
             frame_timer: FrameTimer::default(),
             events: EventQueue::default(),

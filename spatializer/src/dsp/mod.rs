@@ -5,6 +5,7 @@
 
 mod air_absorption;
 mod anti_aliasing;
+pub(crate) mod band_joiner;
 pub(crate) mod block;
 mod butterworth;
 pub(crate) mod convolver;

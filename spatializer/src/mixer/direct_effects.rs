@@ -2,6 +2,7 @@
 
 use crate::dsp::equalizer::split_bands;
 use crate::propagation::arrival::{Bands, Paths, Sends};
+use crate::propagation::space::{NO_TRACED_SENDS, TracedSends};
 
 /// What propagation gave, as it is heard now.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,10 +10,16 @@ pub(super) struct DirectEffects {
     bands: Bands,
     point_share: f32,
     pub sends: Sends,
+    pub traced_sends: TracedSends,
 }
 
 impl DirectEffects {
-    pub const NONE: Self = Self { bands: [1.0; 3], point_share: 1.0, sends: Sends::NONE };
+    pub const NONE: Self = Self {
+        bands: [1.0; 3],
+        point_share: 1.0,
+        sends: Sends::NONE,
+        traced_sends: NO_TRACED_SENDS,
+    };
 
     /// Moves on by a block. With no `retention` it is there at once.
     #[inline]
@@ -20,8 +27,21 @@ impl DirectEffects {
         approach(&mut self.bands, &paths.direct.bands, retention);
         approach(&mut self.sends.reverb, &paths.sends.reverb, retention);
         approach(&mut self.sends.reverb_bands, &paths.sends.reverb_bands, retention);
+        if self.traced_sends != paths.direct.traced_sends {
+            approach(
+                self.traced_sends.as_flattened_mut(),
+                paths.direct.traced_sends.as_flattened(),
+                retention,
+            );
+        }
         self.sends.spread = approached(self.sends.spread, paths.sends.spread, retention);
         self.point_share = approached(self.point_share, paths.point_share, retention);
+    }
+
+    /// Takes the tone of a new place at once, so that the old place's is not heard at the new one's distance. The gain
+    /// still passes through the quick smoothers.
+    pub fn jump(&mut self, paths: &Paths) {
+        self.bands = paths.direct.bands;
     }
 
     /// The direct arrival's gain, given that of its distance, and its shelves.
@@ -33,7 +53,7 @@ impl DirectEffects {
 }
 
 #[inline(always)]
-fn approach<const N: usize>(values: &mut [f32; N], targets: &[f32; N], retention: f32) {
+pub(super) fn approach(values: &mut [f32], targets: &[f32], retention: f32) {
     for (value, &target) in values.iter_mut().zip(targets) {
         *value = approached(*value, target, retention);
     }

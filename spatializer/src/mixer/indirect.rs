@@ -6,6 +6,7 @@ use arrayvec::ArrayVec;
 use glam::Vec3;
 
 use super::context::BlockContext;
+use super::direct_effects::approach;
 use crate::dsp::block::BLOCK;
 use crate::dsp::equalizer::split_bands;
 use crate::dsp::lanes::{LANES, LaneSet};
@@ -14,16 +15,21 @@ use crate::dsp::resampler::{FASTEST_STEP, ReadHead};
 use crate::dsp::smoothing::{move_towards, one_pole, smoothstep};
 use crate::maths::SPEED_OF_SOUND;
 use crate::propagation::arrival::{Arrival, ArrivalId, Bands, MAX_INDIRECT};
-use crate::propagation::budget::INDIRECT_BUDGET;
+use crate::propagation::budget::{DETOUR_BUDGET, INDIRECT_BUDGET};
+use crate::propagation::space::{NO_TRACED_SENDS, TracedSends};
 use crate::render::batch::{ArrivalBatch, ReadHeads, set_shelves};
 use crate::render::cross_fade::CrossFade;
 use crate::render::scratch::Scratch;
 
-/// One batch more than the budget fills, so that lost arrivals can fade out while new ones fade in.
-const BATCHES: usize = INDIRECT_BUDGET.div_ceil(LANES) + 1;
+/// More batches than the budgets fill, so that lost arrivals can fade out while new ones fade in.
+const BATCHES: usize = (INDIRECT_BUDGET + DETOUR_BUDGET).div_ceil(LANES) + 6;
 const POOL_LANES: usize = BATCHES * LANES;
 
 const FADE_SECONDS: f32 = 0.03;
+
+/// A traced arrival fades as the direct one's tone changes, by one pole. So the two keep their sum as a source goes
+/// round a corner. From this gain on, which is −34 dB, it fades in a straight line.
+const FADE_TAIL: f32 = 0.02;
 
 /// A delay that would glide by more than this in one block has jumped.
 const LONGEST_GLIDE_FRAMES: f32 = 0.25 * BLOCK as f32;
@@ -54,9 +60,11 @@ pub(super) struct DirectSound<'a> {
     pub head: ReadHead<'a>,
     /// The step of `head`, in full precision.
     pub step: f64,
-    /// Its volume with its fades. It has a start only if the voice was silent before, and so may jump.
-    pub start_level: Option<f32>,
-    pub end_level: f32,
+    /// Whether the voice was silent before, and so may jump. Only then do the starts of the levels count.
+    pub is_from_silence: bool,
+    /// Its volume with its fades.
+    pub level: Ramp<f32>,
+    pub send_level: Ramp<f32>,
     pub previous_pitch_ratio: f32,
     pub air_absorption: f32,
 }
@@ -68,6 +76,7 @@ struct PlayingArrival {
     direction: Vec3,
     /// With distance, and before the voice's level.
     bands: Bands,
+    traced_sends: TracedSends,
     delay_frames: Ramp<f32>,
     /// The voice's step without its Doppler shift, which turns the delay into a distance behind the playhead.
     nominal_step: Ramp<f64>,
@@ -79,17 +88,19 @@ struct PlayingArrival {
 
 pub(super) struct IndirectPool {
     arrivals: [Option<PlayingArrival>; POOL_LANES],
+    /// Which of them there are. A batch with none is not touched.
+    occupied: [LaneSet; BATCHES],
     batches: Vec<ArrivalBatch>,
 }
 
 impl IndirectPool {
     pub fn new() -> Self {
         let batches = (0..BATCHES).map(|_| ArrivalBatch::new()).collect();
-        Self { arrivals: [None; POOL_LANES], batches }
+        Self { arrivals: [None; POOL_LANES], occupied: [LaneSet::NONE; BATCHES], batches }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.arrivals.iter().all(Option::is_none)
+        self.occupied.iter().all(|lanes| lanes.is_empty())
     }
 
     /// Moves one voice's arrivals towards those that propagation wants. A new identity fades in, unless nothing
@@ -107,28 +118,43 @@ impl IndirectPool {
         let fade_stride = context.clock.block_seconds() / FADE_SECONDS;
         let find = |id: ArrivalId| wanted.iter().find(|arrival| arrival.id == id);
 
-        list.lanes.retain(|lane| {
-            self.arrivals[usize::from(*lane)].take_if(|playing| playing.has_faded()).is_none()
+        list.lanes.retain(|&mut lane| {
+            let has_faded =
+                self.arrivals[usize::from(lane)].as_ref().is_none_or(PlayingArrival::has_faded);
+            if has_faded {
+                self.free(lane);
+            }
+            !has_faded
         });
-        // One jump means that the source or the listener has teleported, so none of the arrivals glides.
+        // One jump means that the source or the listener has teleported, so none of a room's reflections glides.
         let has_jumped = self.playing(list).any(|playing| {
-            find(playing.id).is_some_and(|target| playing.would_jump(target, rate, retention))
+            !playing.is_traced()
+                && find(playing.id)
+                    .is_some_and(|target| playing.would_jump(target, rate, retention))
         });
         for &lane in &list.lanes {
             let Some(playing) = &mut self.arrivals[usize::from(lane)] else { continue };
             match find(playing.id) {
-                Some(target) if !playing.is_lost && !has_jumped => {
+                Some(target)
+                    if !playing.is_lost
+                        && !has_jumped
+                        && !playing.would_jump(target, rate, retention) =>
+                {
                     playing.glide(target, rate, retention)
                 }
                 _ => playing.lose(),
             }
             playing.retune(nominal_step);
-            playing.advance_fade(fade_stride);
+            playing.advance_fade(fade_stride, retention);
         }
         for target in wanted {
-            if self.playing(list).all(|playing| playing.id != target.id) {
+            // A detour may be all that is heard of a source, so it does not wait for its old self to fade.
+            let is_free = |playing: &PlayingArrival| {
+                playing.id != target.id || playing.is_lost && playing.is_traced()
+            };
+            if self.playing(list).all(is_free) {
                 let mut playing = PlayingArrival::new(target, rate, nominal_step, is_unheard);
-                playing.advance_fade(fade_stride);
+                playing.advance_fade(fade_stride, retention);
                 self.assign_lane(list, playing);
             }
         }
@@ -140,8 +166,14 @@ impl IndirectPool {
     /// Frees the lanes of a voice that has fallen silent.
     pub fn release(&mut self, list: &mut IndirectList) {
         for lane in std::mem::take(list).lanes {
-            self.arrivals[usize::from(lane)] = None;
+            self.free(lane);
         }
+    }
+
+    fn free(&mut self, lane: u8) {
+        let lane = usize::from(lane);
+        self.arrivals[lane] = None;
+        self.occupied[lane / LANES].set(lane % LANES, false);
     }
 
     /// Adds the arrivals of these voices to the pipelines. They must be all the voices that have any.
@@ -151,12 +183,15 @@ impl IndirectPool {
         pipelines: &mut CrossFade,
         scratch: &mut Scratch,
     ) {
-        for batch in &mut self.batches {
+        let used =
+            self.occupied.iter().rposition(|lanes| !lanes.is_empty()).map_or(0, |last| last + 1);
+        for batch in &mut self.batches[..used] {
             batch.begin_block();
             batch.sounding = LaneSet::NONE;
             batch.equalized = LaneSet::NONE;
         }
-        let mut heads: [ReadHeads; BATCHES] = [[ReadHead::SILENT; LANES]; BATCHES];
+        let mut heads = ArrayVec::<ReadHeads, BATCHES>::new();
+        heads.extend((0..used).map(|_| [ReadHead::SILENT; LANES]));
         let metres_per_frame = SPEED_OF_SOUND / scratch.sample_rate as f32;
         for (list, direct) in voices {
             for pool_lane in list.lanes.iter().map(|&lane| usize::from(lane)) {
@@ -178,10 +213,13 @@ impl IndirectPool {
 
     /// With no lane free, the arrival is tried again in the next block.
     fn assign_lane(&mut self, list: &mut IndirectList, playing: PlayingArrival) {
-        if let Some(lane) = self.arrivals.iter().position(Option::is_none)
+        let mut batches = self.occupied.iter().enumerate();
+        if let Some(lane) =
+            batches.find_map(|(batch, lanes)| Some(batch * LANES + lanes.first_missing()?))
             && list.lanes.try_push(lane as u8).is_ok()
         {
             self.arrivals[lane] = Some(playing);
+            self.occupied[lane / LANES].set(lane % LANES, true);
         }
     }
 }
@@ -192,6 +230,7 @@ impl PlayingArrival {
             id: target.id,
             direction: target.direction(),
             bands: target.band_gains(),
+            traced_sends: target.traced_sends,
             delay_frames: Ramp::constant(target.delay_seconds * rate),
             nominal_step: Ramp::constant(nominal_step),
             fade: Ramp::constant(f32::from(is_at_full_level)),
@@ -216,6 +255,13 @@ impl PlayingArrival {
         for (band, target) in self.bands.iter_mut().zip(target.band_gains()) {
             *band = one_pole(*band, target, retention);
         }
+        if self.traced_sends != target.traced_sends {
+            approach(
+                self.traced_sends.as_flattened_mut(),
+                target.traced_sends.as_flattened(),
+                retention,
+            );
+        }
         let direction = target.direction();
         for axis in 0..3 {
             self.direction[axis] = one_pole(self.direction[axis], direction[axis], retention);
@@ -235,8 +281,15 @@ impl PlayingArrival {
         self.nominal_step.advance_to(nominal_step.clamp(held - stride, held + stride));
     }
 
-    fn advance_fade(&mut self, stride: f32) {
-        self.fade.advance_to(move_towards(self.fade.end, f32::from(!self.is_lost), stride));
+    fn is_traced(&self) -> bool {
+        matches!(self.id, ArrivalId::Traced(_))
+    }
+
+    fn advance_fade(&mut self, room_stride: f32, retention: f32) {
+        let target = f32::from(!self.is_lost);
+        let traced_stride = (self.fade.end - target).abs().max(FADE_TAIL) * (1.0 - retention);
+        let stride = if self.is_traced() { traced_stride } else { room_stride };
+        self.fade.advance_to(move_towards(self.fade.end, target, stride));
     }
 
     fn has_faded(&self) -> bool {
@@ -265,16 +318,28 @@ impl PlayingArrival {
         let Ramp { start, end } = &mut batch.lanes;
         end.direction.set(lane, self.direction);
         set_shelves(&mut end.shelves, lane, shelves);
-        end.gain[lane] = gain * direct.end_level * smoothstep(self.fade.end);
-        match direct.start_level {
-            Some(level) => start.gain[lane] = gain * level * smoothstep(self.fade.start),
-            None if self.is_new => start.gain[lane] = 0.0,
-            None => {}
+        let fade = if self.is_traced() { self.fade } else { self.fade.map(smoothstep) };
+        // With none, it glides on from the last block.
+        let start_of = |level: Ramp<f32>| match direct.is_from_silence {
+            true => Some(level.start * fade.start),
+            false => self.is_new.then_some(0.0),
+        };
+        end.gain[lane] = gain * direct.level.end * fade.end;
+        start.gain[lane] = start_of(direct.level).map_or(start.gain[lane], |level| gain * level);
+        let is_audible = start.gain[lane] + end.gain[lane] > 1e-7;
+        let start_level = start_of(direct.send_level);
+        if start_level.is_some() || self.traced_sends != NO_TRACED_SENDS {
+            batch.send_to_traced(
+                lane,
+                &self.traced_sends,
+                start_level,
+                direct.send_level.end * fade.end,
+            );
         }
-        batch.sounding.set(lane, start.gain[lane] + end.gain[lane] > 1e-7);
+        batch.sounding.set(lane, is_audible || batch.sending_to_traced().contains(lane));
         batch.equalized.set(lane, shelves.iter().any(|shelf| (shelf - 1.0).abs() > 1e-4));
         batch.previous_pitch_ratio[lane] = direct.previous_pitch_ratio;
-        if self.is_new || direct.start_level.is_some() {
+        if self.is_new || direct.is_from_silence {
             batch.clear_filters(lane);
         }
         if self.is_new {

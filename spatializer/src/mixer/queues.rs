@@ -3,7 +3,8 @@
 //! Whatever goes to the audio thread in a box comes back to be freed. Each queue back has room for all that can be
 //! in flight.
 
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -25,7 +26,7 @@ pub(crate) struct Packet {
 }
 
 pub(crate) struct GameQueues {
-    pub packets: Producer<Box<Packet>>,
+    pub packets: Outbox,
     pub spent_packets: Consumer<Box<Packet>>,
     pub pipelines: Producer<Box<RenderPipeline>>,
     pub spent_pipelines: Consumer<Box<RenderPipeline>>,
@@ -51,7 +52,7 @@ pub(crate) fn queues(slots: usize) -> (GameQueues, MixerQueues) {
     let (return_voices, collect_voices) = RingBuffer::new(slots);
     let meters = Arc::new(Meters::new(slots));
     let game = GameQueues {
-        packets: send_packets,
+        packets: Outbox::new(send_packets),
         spent_packets: collect_packets,
         pipelines: send_pipelines,
         spent_pipelines: collect_pipelines,
@@ -73,5 +74,77 @@ pub(super) fn send_back<T>(queue: &mut Producer<Box<T>>, spent: Box<T>) {
     // Were a queue ever full, a leak would still beat a free on this thread.
     if let Err(full) = queue.push(spent) {
         std::mem::forget(full);
+    }
+}
+
+/// A commit waits no longer for a tracer that is busy, as it is while a large level is first built.
+const LONGEST_WAIT_SECONDS: f64 = 0.1;
+
+/// The way to the audio thread, which the game and the tracer share. The audio thread takes no part in its lock.
+#[derive(Clone)]
+pub(crate) struct Outbox(Arc<Mutex<Queue>>);
+
+struct Queue {
+    packets: Producer<Box<Packet>>,
+    waiting: VecDeque<Waiting>,
+}
+
+struct Waiting {
+    packet: Box<Packet>,
+    /// The number of the request whose answer it needs, if it still needs one.
+    request: Option<u64>,
+}
+
+impl Outbox {
+    pub fn new(packets: Producer<Box<Packet>>) -> Self {
+        Self(Arc::new(Mutex::new(Queue { packets, waiting: VecDeque::new() })))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Queue> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Sends on what has waited too long, and says whether there is room for another packet.
+    pub fn make_room(&self, now_seconds: f64) -> bool {
+        let mut queue = self.lock();
+        for waiting in &mut queue.waiting {
+            waiting.request.take_if(|_| {
+                now_seconds - waiting.packet.update.sent_seconds > LONGEST_WAIT_SECONDS
+            });
+        }
+        queue.flush();
+        queue.packets.slots() > queue.waiting.len()
+    }
+
+    /// Only after [`Self::make_room`] has found room.
+    pub fn send(&self, packet: Box<Packet>, awaited_request: Option<u64>) {
+        let mut queue = self.lock();
+        queue.waiting.push_back(Waiting { packet, request: awaited_request });
+        queue.flush();
+    }
+
+    /// Finishes the packet that waits for a request, if it has not gone, and sends it. `finish` is also given the packets
+    /// that are queued behind it.
+    pub fn complete(
+        &self,
+        request: u64,
+        finish: impl FnOnce(&mut Update, &mut dyn Iterator<Item = &mut Update>),
+    ) {
+        let mut queue = self.lock();
+        let mut from_there =
+            queue.waiting.iter_mut().skip_while(|waiting| waiting.request != Some(request));
+        let Some(waiting) = from_there.next() else { return };
+        waiting.request = None;
+        finish(&mut waiting.packet.update, &mut from_there.map(|later| &mut later.packet.update));
+        queue.flush();
+    }
+}
+
+impl Queue {
+    fn flush(&mut self) {
+        while let Some(waiting) = self.waiting.pop_front_if(|waiting| waiting.request.is_none()) {
+            // Room was kept for it.
+            let _ = self.packets.push(waiting.packet);
+        }
     }
 }

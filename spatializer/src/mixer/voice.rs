@@ -11,6 +11,7 @@ use super::playback::{Conditions, Ending, Playback};
 use super::playhead::{Playhead, Signal};
 use crate::propagation::doppler;
 use crate::propagation::poses::Sighting;
+use crate::propagation::traced::Trace;
 use crate::propagation::wavefront::Endpoints;
 use crate::protocol::{Command, Slot, SourceMotion};
 use crate::sound::{Placement, SoundSettings, Start};
@@ -30,8 +31,9 @@ pub(crate) struct Voice {
     pub(super) direct: DirectEffects,
     /// Each later arrival is played in a lane of the shared pool.
     pub(super) indirect: IndirectList,
-    /// How many of those the budget allows it.
-    pub(super) most_indirect: usize,
+    /// How many reflections the budget allows it.
+    pub(super) most_reflections: usize,
+    pub(super) trace: Option<Box<Trace>>,
     pub(super) bed: Option<Box<BedPlayer>>,
     /// While it is virtual, the block that its playback has been run up to.
     pub(super) caught_up_to: u64,
@@ -63,7 +65,8 @@ impl Voice {
             step: 0.0,
             direct: DirectEffects::NONE,
             indirect: IndirectList::default(),
-            most_indirect: 0,
+            most_reflections: 0,
+            trace: None,
             bed,
             caught_up_to: 0,
         }
@@ -91,7 +94,14 @@ impl Voice {
             }
             Command::Allowance(allowance) => {
                 self.playback.set_real(allowance.is_real);
-                self.most_indirect = allowance.indirect_arrivals.into();
+                self.most_reflections = allowance.indirect_arrivals.into();
+            }
+            Command::Trace(trace) => {
+                // Two may come between blocks, and the first's news must not be lost.
+                if let Some((old, new)) = self.trace.as_ref().zip(trace.as_mut()) {
+                    new.is_new_place |= old.is_new_place;
+                }
+                std::mem::swap(&mut self.trace, trace);
             }
             Command::Playback(command) => self.playback.apply(*command, &mut self.playhead),
         }

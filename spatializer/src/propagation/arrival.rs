@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use glam::Vec3;
 
-use super::space::SPACE_SLOTS;
+use super::space::{NO_TRACED_SENDS, SPACE_SLOTS, TracedSends};
 use crate::maths::HEAD_RADIUS;
 
 /// The most arrivals that one source can have beside its direct one.
@@ -26,6 +26,8 @@ pub(crate) enum ArrivalId {
         room_key: u64,
         wall: u8,
     },
+    /// A detour or a reflection in the level's meshes.
+    Traced(u32),
 }
 
 /// One way that a sound reaches the listener.
@@ -41,12 +43,14 @@ pub(crate) struct Arrival {
     pub gain: f32,
     /// What directivity, walls and obstacles leave of that.
     pub bands: Bands,
+    /// What it feeds the traced spaces. Their reverb thus begins no sooner than this arrival.
+    pub traced_sends: TracedSends,
 }
 
 /// How much of a source feeds the diffuse field, as amplitudes before its volume.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Sends {
-    /// Into the reverb of each space.
+    /// Into the reverb of each box room.
     pub reverb: [f32; SPACE_SLOTS],
     /// The tone of all of those. It has no directivity, since a space hears a source from every side.
     pub reverb_bands: Bands,
@@ -102,6 +106,7 @@ impl Paths {
             delay_seconds: 0.0,
             gain: 1.0,
             bands: [1.0; 3],
+            traced_sends: NO_TRACED_SENDS,
         },
         point_share: 1.0,
         indirect: ArrayVec::new_const(),

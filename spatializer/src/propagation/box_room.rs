@@ -9,7 +9,7 @@ use super::arrival::{Arrival, ArrivalId, Paths, direction_of};
 use super::doppler::travel_seconds;
 use super::poses::{Emitter, Listener};
 use super::room::Room;
-use super::space::Reverberation;
+use super::space::{NO_TRACED_SENDS, Reverberation};
 use crate::dsp::equalizer::split_bands;
 use crate::dsp::smoothing::smoothstep;
 use crate::maths::HEAD_RADIUS;
@@ -62,7 +62,7 @@ pub(super) fn add_reflections(
     let settings = source.settings;
     let level =
         heard.weight * room.reflections * settings.room_send * room.membership(source.position);
-    let transmitted = settings.occlusion.gains();
+    let transmitted = paths.sends.reverb_bands;
     let onto_world = Mat3::from_quat(room.pose.rotation);
 
     // A point outside is taken to be on the nearest wall, so that images move smoothly through a doorway.
@@ -96,12 +96,13 @@ pub(super) fn add_reflections(
             bands: std::array::from_fn(|band| {
                 reflected[band] * directivity[band] * transmitted[band]
             }),
+            traced_sends: NO_TRACED_SENDS,
         });
     }
 }
 
 /// The amplitude that a room hears a source at, as if 1 m away.
-fn source_strength(law: &Attenuation, metres: f32) -> f32 {
+pub(super) fn source_strength(law: &Attenuation, metres: f32) -> f32 {
     match law {
         Attenuation::Inverse { reference_metres } => reference_metres.min(metres.max(1.0)),
         other => other.gain(metres),
@@ -109,7 +110,7 @@ fn source_strength(law: &Attenuation, metres: f32) -> f32 {
 }
 
 /// The amplitude of a reflection. Whatever the law, it is weaker than the direct sound as its way is longer.
-fn image_gain(law: &Attenuation, direct_metres: f32, image_metres: f32) -> f32 {
+pub(super) fn image_gain(law: &Attenuation, direct_metres: f32, image_metres: f32) -> f32 {
     match law {
         Attenuation::Inverse { .. } => law.gain(image_metres.max(direct_metres)),
         other => {

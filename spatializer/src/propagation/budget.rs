@@ -5,8 +5,11 @@
 
 use std::cmp::Reverse;
 
-/// Indirect arrivals that can be heard at once, over all sources.
+/// Reflections that can be heard at once, over all sources.
 pub(crate) const INDIRECT_BUDGET: usize = 48;
+
+/// The same for detours round the level's meshes. The tracer shares these out, since it knows which sources are hidden.
+pub(crate) const DETOUR_BUDGET: usize = 96;
 
 /// Sources are numbered below this.
 pub(crate) const MAX_SOURCES: usize = 1 << SOURCE_BITS;
@@ -35,7 +38,7 @@ pub(crate) struct Claim {
     pub priority: i16,
     /// The amplitude of its direct arrival at the output, with its volume and buses.
     pub loudness: f32,
-    /// From 0 to 1: less while its signal is faint. It lowers its rank, but never makes it inaudible.
+    /// Less than 1 while its signal is faint, or walls are in its way. It sets its rank, but never makes it inaudible.
     pub presence: f32,
     /// Whether it has nothing to play for a while. It then gets only what no other source wants.
     pub is_silent: bool,

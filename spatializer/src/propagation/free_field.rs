@@ -2,6 +2,8 @@
 
 use super::arrival::{Arrival, ArrivalId, Bands, Paths, Sends};
 use super::poses::Emitter;
+use super::space::NO_TRACED_SENDS;
+use super::traced::Trace;
 use crate::dsp::equalizer::split_bands;
 use crate::sound::{Attenuation, Directivity, SoundSettings};
 
@@ -18,19 +20,23 @@ pub(crate) fn is_plain(settings: &SoundSettings) -> bool {
 
 /// Overwrites `paths` with the direct arrival alone.
 #[inline]
-pub(super) fn start_paths(source: &Emitter, paths: &mut Paths) {
+pub(super) fn start_paths(source: &Emitter, trace: Option<&Trace>, paths: &mut Paths) {
     let settings = source.settings;
-    let transmitted = settings.occlusion.gains();
+    let unoccluded = settings.occlusion.gains();
+    let past = |level: Bands| std::array::from_fn(|band| unoccluded[band] * level[band]);
+    let transmitted = trace.map_or(unoccluded, |trace| past(trace.direct));
     paths.direct = Arrival {
         id: ArrivalId::Direct,
         offset: source.offset,
         delay_seconds: 0.0,
         gain: 1.0,
         bands: transmitted,
+        traced_sends: NO_TRACED_SENDS,
     };
     paths.point_share = 1.0;
     paths.indirect.clear();
-    paths.sends = Sends { reverb_bands: transmitted, ..Sends::NONE };
+    let reverb_bands = trace.map_or(unoccluded, |trace| past(trace.passage()));
+    paths.sends = Sends { reverb_bands, ..Sends::NONE };
     if !settings.placement.is_point() {
         return;
     }

@@ -7,16 +7,16 @@ use std::f32::consts::PI;
 
 use glam::Vec3;
 
-use super::material::Material;
 use crate::dsp::smoothing::smoothstep;
 use crate::error::Result;
+use crate::geometry::material::Material;
 use crate::maths::SPEED_OF_SOUND;
 use crate::pose::Pose;
 use crate::setters::setters;
 use crate::validate::check_range;
 
 /// Air's loss by ISO 9613-1, at 20 °C and 50% humidity, at 250 Hz, 1.25 kHz and 8 kHz.
-const AIR_DB_PER_METRE: [f32; 3] = [0.0013, 0.0057, 0.105];
+pub(crate) const AIR_DB_PER_METRE: [f32; 3] = [0.0013, 0.0057, 0.105];
 
 /// A box that adds early reflections and reverb while the listener is in it.
 #[doc(

@@ -5,17 +5,20 @@ use glam::Vec3;
 use super::box_room::{HeardRoom, WALLS};
 use super::budget::IndirectClaim;
 use super::room::Room;
-use super::space::HEARD_SPACES;
+use super::space::{HEARD_SPACES, TracedSpaces};
+use super::traced::MAX_REFLECTIONS;
 use crate::pose::{Moving, Pose};
 use crate::sound::SoundSettings;
 
-/// The rooms that are heard. It is plain data, and crosses to the audio thread.
+/// The rooms and traced spaces that are heard. It is plain data, and crosses to the audio thread.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Surroundings {
     /// The strongest first. That one also gives the early reflections.
     pub(super) rooms: [Option<HeardRoom>; HEARD_SPACES],
     /// In the same order. A room that travels with the listener must be predicted as the listener is.
     pub motions: [Moving; HEARD_SPACES],
+    /// None unless the level's meshes are heard.
+    pub level: Option<TracedSpaces>,
 }
 
 impl Surroundings {
@@ -48,7 +51,7 @@ impl Surroundings {
         }
         let motions =
             rooms.map(|heard| heard.map_or(Moving::default(), |it| Moving::still(it.room.pose)));
-        Self { rooms, motions }
+        Self { rooms, motions, level: None }
     }
 
     /// The key and pose of each room, with the strongest first.
@@ -56,12 +59,16 @@ impl Surroundings {
         self.rooms.map(|heard| heard.map(|heard| (heard.key, heard.room.pose)))
     }
 
-    /// The indirect arrivals that a source at this position would have, without working them out.
+    /// The reflections that a source at this position would have, without working them out.
     #[inline]
     pub fn claim(&self, settings: &SoundSettings, position: Vec3) -> Option<IndirectClaim> {
-        let room = &self.rooms[0].as_ref()?.room;
-        let relative_level = settings.room_send * room.membership(position);
-        (relative_level > 0.0).then_some(IndirectClaim { arrivals: WALLS as u8, relative_level })
+        let inside = self.rooms[0].as_ref().map_or(0.0, |heard| heard.room.membership(position));
+        let in_room = if inside > 0.0 { WALLS } else { 0 };
+        let (in_level, share) =
+            if self.level.is_some() { (MAX_REFLECTIONS, 1.0) } else { (0, inside) };
+        let relative_level = settings.room_send * share;
+        (relative_level > 0.0)
+            .then_some(IndirectClaim { arrivals: (in_room + in_level) as u8, relative_level })
     }
 }
 

@@ -7,11 +7,14 @@ use crate::dsp::equalizer::{EqualizerState, FLAT, Shelves};
 use crate::dsp::lanes::{LANES, LaneSet, Lanes, Vec3Lanes};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::ReadHead;
-use crate::propagation::space::SPACE_SLOTS;
+use crate::propagation::space::{SPACE_SLOTS, TracedSends};
 
-/// There is a send for the reverb of each space, and then this one for the spread part of large sources.
+/// There is a send for the reverb of each box room, and then this one for the spread part of large sources.
 pub(crate) const SPREAD_SEND: usize = SPACE_SLOTS;
 pub(crate) const SENDS: usize = SPREAD_SEND + 1;
+
+/// Each traced space has a send for each band.
+pub(crate) const TRACED_SENDS: usize = 3 * SPACE_SLOTS;
 
 /// A distance at which there is no near field.
 pub(crate) const FAR_METRES: f32 = 10.0;
@@ -47,6 +50,10 @@ pub(crate) struct ArrivalBatch {
     pub sending: LaneSet,
     /// Those whose reverb shelves are not flat.
     pub reverb_equalized: LaneSet,
+    /// They are kept apart from `lanes`, so that a game with no meshes never touches them.
+    pub traced_sends: Ramp<[Lanes; TRACED_SENDS]>,
+    /// For each traced space, the lanes that send to it.
+    pub traced_sending: [LaneSet; SPACE_SLOTS],
     /// One for each pipeline of a cross-fade.
     pub(super) filters: [FilterStates; 2],
     pub(super) gain_cache: GainCache,
@@ -79,6 +86,8 @@ impl ArrivalBatch {
             near: LaneSet::NONE,
             sending: LaneSet::NONE,
             reverb_equalized: LaneSet::NONE,
+            traced_sends: Ramp::constant([[0.0; LANES]; TRACED_SENDS]),
+            traced_sending: [LaneSet::NONE; SPACE_SLOTS],
             filters: Default::default(),
             gain_cache: GainCache::new(),
         }
@@ -100,6 +109,44 @@ impl ArrivalBatch {
     #[inline]
     pub fn begin_block(&mut self) {
         self.lanes.start = self.lanes.end;
+        if self.traced_sending != [LaneSet::NONE; SPACE_SLOTS] {
+            self.traced_sends.start = self.traced_sends.end;
+            self.traced_sends.end = [[0.0; LANES]; TRACED_SENDS];
+            let Ramp { start, .. } = &self.traced_sends;
+            for (sending, bands) in self.traced_sending.iter_mut().zip(start.as_chunks::<3>().0) {
+                *sending = LaneSet::matching(|lane| {
+                    bands[0][lane] + bands[1][lane] + bands[2][lane] > 0.0
+                });
+            }
+        }
+    }
+
+    /// Sets a lane's sends to the traced spaces, which are otherwise gone by the end of the block. With a start level,
+    /// they do not glide from those of the last block.
+    #[inline]
+    pub fn send_to_traced(
+        &mut self,
+        lane: usize,
+        sends: &TracedSends,
+        start_level: Option<f32>,
+        end_level: f32,
+    ) {
+        let Ramp { start, end } = &mut self.traced_sends;
+        for (send, &amplitude) in sends.as_flattened().iter().enumerate() {
+            end[send][lane] = amplitude * end_level;
+            if let Some(level) = start_level {
+                start[send][lane] = amplitude * level;
+            }
+            if end[send][lane] + start[send][lane] > 0.0 {
+                self.traced_sending[send / 3].set(lane, true);
+            }
+        }
+    }
+
+    /// The lanes that send to any traced space.
+    #[inline]
+    pub fn sending_to_traced(&self) -> LaneSet {
+        self.traced_sending.into_iter().fold(LaneSet::NONE, |all, sending| all | sending)
     }
 
     /// Gives a new arrival its direction and tone from the block's first frame, with no glide from the lane's last.

@@ -114,6 +114,9 @@ impl RenderBus {
         if let Some(sends) = &sends {
             send_to_reverbs(batch, sends, sending, sent_signals, share, scratch);
         }
+        if let Role::Main { send_weight } = share.role {
+            send_to_traced_spaces(batch, heard, send_weight, sent_signals, scratch);
+        }
         self.equalize(batch, (batch.equalized | near) & heard, share, scratch);
         self.mix_signals(heard, near, scratch);
         // The spread part of a large source has the tone of its direct sound, so it is sent last.
@@ -238,6 +241,29 @@ impl RenderBus {
 #[inline]
 fn weighted_sends(batch: &ArrivalBatch, weight: Ramp<f32>) -> Ramp<[Lanes; SENDS]> {
     Ramp::from_fn(|edge| batch.lanes[edge].sends.map(|send| send.map(|gain| gain * weight[edge])))
+}
+
+#[inline]
+fn send_to_traced_spaces(
+    batch: &ArrivalBatch,
+    heard: LaneSet,
+    weight: Ramp<f32>,
+    sent_signals: usize,
+    scratch: &mut Scratch,
+) {
+    for (slot, sending) in batch.traced_sending.iter().enumerate() {
+        let sending = *sending & heard;
+        if sending.is_empty() {
+            continue;
+        }
+        let gains: Ramp<[Lanes; 3]> = Ramp::from_fn(|edge| {
+            std::array::from_fn(|band| {
+                batch.traced_sends[edge][3 * slot + band].map(|gain| gain * weight[edge])
+            })
+        });
+        let buses = &mut scratch.traced_sends[3 * slot..][..3];
+        mix(&scratch.signals[sent_signals], sending, gains.as_ref().map(|gains| &gains[..]), buses);
+    }
 }
 
 /// The reverb sends have a tone of their own, so they are taken before the arrivals' equalizer.

@@ -1,6 +1,6 @@
 //! Working memory that all rendering shares, so that the audio thread needs none of its own.
 
-use super::batch::SENDS;
+use super::batch::{SENDS, TRACED_SENDS};
 use crate::dsp::block::MonoBlock;
 use crate::dsp::equalizer::Equalizer;
 use crate::dsp::lanes::LANES;
@@ -19,6 +19,7 @@ pub(crate) struct Scratch {
     pub(super) reverb_signals: Box<LaneSignals>,
     /// What all sources have sent so far in this block. The diffuse field empties them.
     pub sends: [MonoBlock; SENDS],
+    pub traced_sends: [MonoBlock; TRACED_SENDS],
     pub sample_rate: u32,
     pub(super) longest_ear_delay_frames: f32,
 }
@@ -32,6 +33,7 @@ impl Scratch {
             signals: Box::new([[MonoBlock::SILENT; LANES]; 3]),
             reverb_signals: Box::new([MonoBlock::SILENT; LANES]),
             sends: [MonoBlock::SILENT; SENDS],
+            traced_sends: [MonoBlock::SILENT; TRACED_SENDS],
             sample_rate,
             longest_ear_delay_frames: longest_ear_delay as f32,
         }

@@ -5,6 +5,7 @@
 
 mod decorrelator;
 mod reverb;
+mod traced_reverb;
 
 use super::context::BlockContext;
 use super::glide::Glide;
@@ -20,6 +21,7 @@ use crate::render::cross_fade::CrossFade;
 use crate::render::scratch::Scratch;
 use decorrelator::Decorrelator;
 use reverb::Reverb;
+use traced_reverb::TracedReverb;
 
 /// The field is the last to change renderers.
 const CROSS_FADE_TURN: usize = 3;
@@ -27,6 +29,7 @@ const CROSS_FADE_TURN: usize = 3;
 pub(super) struct DiffuseField {
     /// One for each slot of the environment.
     reverbs: [Reverb; SPACE_SLOTS],
+    traced_reverbs: Box<[TracedReverb; SPACE_SLOTS]>,
     decorrelator: Decorrelator,
     waves: Box<[MonoBlock; LANES]>,
     histories: [History; LANES],
@@ -40,12 +43,16 @@ pub(super) struct DiffuseField {
 impl DiffuseField {
     pub fn new(sample_rate: u32) -> Self {
         let lead = lead_frames(sample_rate);
+        let directions = fibonacci_sphere(LANES);
+        let traced_reverb =
+            |_| TracedReverb::new(sample_rate, std::array::from_fn(|wave| directions[wave]));
         Self {
             reverbs: std::array::from_fn(|_| Reverb::new(sample_rate)),
+            traced_reverbs: Box::new(std::array::from_fn(traced_reverb)),
             decorrelator: Decorrelator::new(sample_rate),
             waves: Box::new([MonoBlock::SILENT; LANES]),
             histories: std::array::from_fn(|_| History::new(3 * lead + 2 * BLOCK)),
-            batch: ArrivalBatch::plane_waves(&fibonacci_sphere(LANES)),
+            batch: ArrivalBatch::plane_waves(&directions),
             volume: Glide::at(1.0),
             lag_frames: lead + 64,
         }
@@ -54,6 +61,7 @@ impl DiffuseField {
     pub fn is_silent(&self) -> bool {
         self.decorrelator.is_silent()
             && self.reverbs.iter().all(Reverb::is_silent)
+            && self.traced_reverbs.iter().all(TracedReverb::is_silent)
             && self.histories.iter().all(History::is_silent)
     }
 
@@ -68,17 +76,34 @@ impl DiffuseField {
         for (reverb, space) in self.reverbs.iter_mut().zip(context.environment.spaces()) {
             reverb.set_space(space);
         }
+        let traced_spaces = context.environment.traced_spaces();
+        for (reverb, space) in self.traced_reverbs.iter_mut().zip(traced_spaces) {
+            reverb.set_space(space.as_ref());
+        }
         self.volume.set_target(volume);
         if self.is_silent() {
             self.volume = Glide::at(volume);
-            if scratch.sends.iter().all(MonoBlock::is_silent) {
+            if scratch.sends.iter().chain(&scratch.traced_sends).all(MonoBlock::is_silent) {
                 return;
             }
         }
         self.waves.fill(MonoBlock::SILENT);
         for (reverb, send) in self.reverbs.iter_mut().zip(&scratch.sends) {
-            reverb.process(send, context.slow_retention, &scratch.equalizer, &mut self.waves);
+            let spread = Ramp::constant(&[1.0; LANES]);
+            reverb.process(
+                send,
+                context.slow_retention,
+                &scratch.equalizer,
+                spread,
+                &mut self.waves,
+            );
         }
+        for (reverb, sends) in
+            self.traced_reverbs.iter_mut().zip(scratch.traced_sends.as_chunks().0)
+        {
+            reverb.process(sends, context.slow_retention, &scratch.equalizer, &mut self.waves);
+        }
+        scratch.traced_sends.fill(MonoBlock::SILENT);
         self.decorrelator.process(&scratch.sends[SPREAD_SEND], &mut self.waves);
         scratch.sends.fill(MonoBlock::SILENT);
 

@@ -53,6 +53,7 @@ pub(super) struct Reverb {
     equalizer_state: EqualizerState,
     gains: Gains,
     target: Gains,
+    even_band_gains: [f32; 3],
     silent_blocks: usize,
 }
 
@@ -75,6 +76,7 @@ impl Reverb {
             equalizer_state: EqualizerState::default(),
             gains,
             target: gains,
+            even_band_gains: [1.0; 3],
             silent_blocks: usize::MAX,
         }
     }
@@ -95,6 +97,11 @@ impl Reverb {
 
     pub fn is_silent(&self) -> bool {
         self.space.is_none() || self.is_empty()
+    }
+
+    /// A band that rings longer holds more energy. These gains on the input even that out.
+    pub fn even_band_gains(&self) -> [f32; 3] {
+        self.even_band_gains
     }
 
     /// Whether it has been silent for longer than a sound can hide in its delays.
@@ -129,9 +136,13 @@ impl Reverb {
         };
         let [_, middle_seconds, _] = reverberation.decay_seconds;
         let target = &mut self.target;
+        let mut lost = [0.0; 3];
         for (line, &frames) in self.lengths.iter().enumerate() {
             let [low, middle, high] =
                 reverberation.decay_seconds.map(|seconds| left_after(frames, seconds));
+            for (lost, left) in lost.iter_mut().zip([low, middle, high]) {
+                *lost += 1.0 - left * left;
+            }
             let (low_shelf, high_shelf) = (low / middle, high / middle);
             target.shelves[0][line] = low_shelf;
             target.shelves[1][line] = high_shelf;
@@ -141,6 +152,8 @@ impl Reverb {
                 / 101.0;
             target.feedback[line] = middle / (middle * skirts / 0.999).max(1.0);
         }
+
+        self.even_band_gains = lost.map(|band| (band / lost[1]).sqrt());
 
         // A later entry has decayed for longer. Each trip round keeps the share `kept` of the energy, and the sum
         // over all trips is a geometric series.
@@ -154,12 +167,14 @@ impl Reverb {
         });
     }
 
-    /// Adds one block to each of `waves`. `retention` is what the gains keep of their last values.
+    /// Adds one block to each of `waves`. `retention` is what the gains keep of their last values, and `spread` is each
+    /// wave's amplitude.
     pub fn process(
         &mut self,
         send: &MonoBlock,
         retention: f32,
         equalizer: &Equalizer,
+        spread: Ramp<&Lanes>,
         waves: &mut [MonoBlock; LANES],
     ) {
         let Some(Space { weight, .. }) = self.space else { return };
@@ -196,7 +211,7 @@ impl Reverb {
                 }
                 is_silent = is_silent && signal.is_silent();
                 self.lines[line].push(signal);
-                wave.add_ramped(signal, weight);
+                wave.add_ramped(signal, Ramp::from_fn(|edge| weight[edge] * spread[edge][line]));
             }
             self.silent_blocks = if is_silent { self.silent_blocks.saturating_add(1) } else { 0 };
         });

@@ -41,6 +41,8 @@ pub(crate) struct VoiceGroup {
     pub(super) pitches: Lanes,
     /// Each voice's volume with its fades. The start counts only for those that come from silence.
     pub(super) levels: Ramp<Lanes>,
+    /// The same without the master's volume, for the sends.
+    pub(super) send_levels: Ramp<Lanes>,
 }
 
 impl VoiceGroup {
@@ -62,6 +64,7 @@ impl VoiceGroup {
             from_silence: LaneSet::NONE,
             pitches: [1.0; LANES],
             levels: Ramp::constant([0.0; LANES]),
+            send_levels: Ramp::constant([0.0; LANES]),
         })
     }
 

@@ -11,6 +11,7 @@ use crate::mixer::indirect::IndirectPool;
 use crate::propagation::arrival::Paths;
 use crate::propagation::free_field_lanes::DirectLanes;
 use crate::propagation::poses::Emitter;
+use crate::propagation::space::NO_TRACED_SENDS;
 use crate::propagation::{free_field, propagate};
 use crate::render::batch::{SPREAD_SEND, set_shelves};
 use crate::render::cross_fade::CrossFade;
@@ -45,6 +46,7 @@ impl VoiceGroup {
             &mut self.batch.lanes.end
         ));
         self.levels.end = self.smoother.smooth_volumes();
+        self.send_levels.end = *self.smoother.smooth_send_volumes();
         for lane in propagated {
             for send in &mut self.batch.lanes.end.sends {
                 send[lane] *= self.smoother.smooth_send_volumes()[lane];
@@ -53,6 +55,9 @@ impl VoiceGroup {
         self.set_steps(context);
         for lane in self.changing {
             self.run_playback(lane, context, turn, pipelines);
+        }
+        for lane in propagated.without(self.music | self.beds) {
+            self.send_to_traced(lane);
         }
         vectorized!(self.classify(!propagated.is_empty()));
     }
@@ -76,8 +81,13 @@ impl VoiceGroup {
             let BlockContext { listener, environment, .. } = context;
             let (offset, metres) = (direct.offset.lane(lane), direct.metres[lane]);
             let source = Emitter::new(settings, voice.motion.rotation, offset, metres, listener);
-            propagate(&source, listener, environment, voice.most_indirect, paths);
-            voice.direct.follow(paths, if is_fresh { 0.0 } else { context.slow_retention });
+            let trace = voice.trace.as_deref();
+            propagate(&source, trace, listener, environment, voice.most_reflections, paths);
+            if voice.trace.as_mut().is_some_and(|trace| std::mem::take(&mut trace.is_new_place)) {
+                voice.direct.jump(paths);
+            }
+            let is_unheard = is_fresh || voice.trace.is_some() && voice.playback.is_waiting();
+            voice.direct.follow(paths, if is_unheard { 0.0 } else { context.slow_retention });
         }
 
         let (gain, shelves) = voice.direct.gain_and_shelves(paths.direct.gain);
@@ -104,6 +114,19 @@ impl VoiceGroup {
             && voice.direct == DirectEffects::NONE
             && voice.indirect.is_empty();
         self.propagated.set(lane, !is_plain);
+    }
+
+    fn send_to_traced(&mut self, lane: usize) {
+        let Some(voice) = self.voices[lane].as_deref() else { return };
+        let start_level = self.from_silence.contains(lane).then_some(self.send_levels.start[lane]);
+        if start_level.is_some() || voice.direct.traced_sends != NO_TRACED_SENDS {
+            self.batch.send_to_traced(
+                lane,
+                &voice.direct.traced_sends,
+                start_level,
+                self.send_levels.end[lane],
+            );
+        }
     }
 
     fn set_steps(&mut self, context: &BlockContext) {
@@ -173,6 +196,7 @@ impl VoiceGroup {
             fade(start, end);
         }
         fade(&mut self.levels.start, &mut self.levels.end);
+        fade(&mut self.send_levels.start, &mut self.send_levels.end);
     }
 
     /// Tells the renderer which lanes need which of its steps.
@@ -198,7 +222,7 @@ impl VoiceGroup {
             }
         }
         let audible = LaneSet::matching(|lane| start.gain[lane] + end.gain[lane] > 0.0);
-        batch.sounding = audible & placed | batch.sending;
+        batch.sounding = (audible | batch.sending_to_traced()) & placed | batch.sending;
         let [_, gone_metres] = FADE_METRES;
         let near = LaneSet::matching(|lane| start.near_field_metres[lane] < gone_metres)
             | LaneSet::matching(|lane| end.near_field_metres[lane] < gone_metres);

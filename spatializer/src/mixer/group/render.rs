@@ -98,8 +98,9 @@ impl VoiceGroup {
             let direct = DirectSound {
                 head: direct_head(voice, self.smoother.air_metres[lane]),
                 step: voice.step,
-                start_level: self.from_silence.contains(lane).then_some(self.levels.start[lane]),
-                end_level: self.levels.end[lane],
+                is_from_silence: self.from_silence.contains(lane),
+                level: self.levels.as_ref().map(|levels| levels[lane]),
+                send_level: self.send_levels.as_ref().map(|levels| levels[lane]),
                 previous_pitch_ratio: self.batch.previous_pitch_ratio[lane],
                 air_absorption: voice.settings.air_absorption,
             };

@@ -1,0 +1,133 @@
+//! What the tracer has found in the level's meshes, and the arrivals that follow from it.
+//!
+//! The tracer finds corners and mirrors a few times a second. Delays and directions are worked out from those here, for
+//! each block's poses, so they are as smooth as the direct sound's.
+
+use arrayvec::ArrayVec;
+use glam::{Affine3A, Vec3};
+
+use super::arrival::{Arrival, ArrivalId, Bands, MAX_DELAY_SECONDS, Paths};
+use super::box_room::{image_gain, source_strength};
+use super::doppler::travel_seconds;
+use super::poses::{Emitter, Listener};
+use super::space::{NO_TRACED_SENDS, TracedSends};
+
+/// The most ways round obstacles that one source is heard by.
+pub(crate) const MAX_DETOURS: usize = 3;
+
+/// The most reflections that one source has in the level's surfaces.
+pub(crate) const MAX_REFLECTIONS: usize = 6;
+
+/// How the level changes one source. Its amplitudes leave out the loss with distance.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Trace {
+    /// Along the straight line: past edges that are near it, and through walls.
+    pub direct: Bands,
+    /// The strongest first.
+    pub detours: ArrayVec<Detour, MAX_DETOURS>,
+    pub reflections: ArrayVec<Reflection, MAX_REFLECTIONS>,
+    /// The whole of the reverb that it causes, against its direct sound at 1 m.
+    pub sends: TracedSends,
+    /// Whether this is for a new place, so that nothing may glide from the last.
+    pub is_new_place: bool,
+}
+
+/// A way round one or more edges.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Detour {
+    pub id: u32,
+    /// Its corners nearest to the listener and to the source, in the world.
+    pub corners: [Vec3; 2],
+    pub metres_between_corners: f32,
+    pub diffracted: Bands,
+    /// Reflected sound that comes through the same opening, against the direct sound at 1 m.
+    pub reflected: Bands,
+}
+
+/// A mirror image of the source in one or two planes.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Reflection {
+    pub id: u32,
+    /// Takes the source to its image.
+    pub mirror: Affine3A,
+    pub bands: Bands,
+}
+
+impl Trace {
+    /// For a source that must not be heard until it has been traced.
+    pub const SILENT: Self = Self {
+        direct: [0.0; 3],
+        detours: ArrayVec::new_const(),
+        reflections: ArrayVec::new_const(),
+        sends: NO_TRACED_SENDS,
+        is_new_place: true,
+    };
+
+    /// The amplitude that gets to the listener by the best way in each band.
+    pub(super) fn passage(&self) -> Bands {
+        let ways = |band: usize| self.detours.iter().map(move |detour| detour.diffracted[band]);
+        std::array::from_fn(|band| ways(band).fold(self.direct[band], f32::max))
+    }
+
+    pub(super) fn add_reflections(&self, source: &Emitter, listener: &Listener, paths: &mut Paths) {
+        let settings = source.settings;
+        let unoccluded = settings.occlusion.gains();
+        for reflection in &self.reflections {
+            let offset = reflection.mirror.transform_point3(source.position) - listener.position();
+            let (direction, metres) = offset.normalize_and_length();
+            let departure = reflection.mirror.matrix3.transpose() * -direction;
+            let directivity = settings.directivity.gains(source.facing.dot(departure));
+            paths.add(Arrival {
+                id: ArrivalId::Traced(reflection.id),
+                offset,
+                delay_seconds: delay_seconds(metres, source),
+                gain: settings.room_send * image_gain(&settings.attenuation, source.metres, metres),
+                bands: std::array::from_fn(|band| {
+                    reflection.bands[band] * directivity[band] * unoccluded[band]
+                }),
+                traced_sends: NO_TRACED_SENDS,
+            });
+        }
+    }
+
+    /// Also adds the sends. They go with the strongest detour, so that no reverb comes before it.
+    pub(super) fn add_detours(&self, source: &Emitter, listener: &Listener, paths: &mut Paths) {
+        let settings = source.settings;
+        let unoccluded = settings.occlusion.gains();
+        let strength =
+            |metres: f32| settings.room_send * source_strength(&settings.attenuation, metres);
+        let sends = |metres: f32| {
+            let strength = strength(metres);
+            self.sends
+                .map(|send| std::array::from_fn(|band| send[band] * strength * unoccluded[band]))
+        };
+        if self.detours.is_empty() {
+            paths.direct.traced_sends = sends(source.metres);
+        }
+        for (rank, detour) in self.detours.iter().enumerate() {
+            let (direction, first) =
+                (detour.corners[0] - listener.position()).normalize_and_length();
+            let (departure, last) = (detour.corners[1] - source.position).normalize_and_length();
+            let metres = first + detour.metres_between_corners + last;
+            let directivity = settings.directivity.gains(source.facing.dot(departure));
+            let (gain, strength) = (settings.attenuation.gain(metres), strength(metres));
+            let bands = std::array::from_fn(|band| {
+                let diffracted = gain * directivity[band] * detour.diffracted[band];
+                let reflected = strength * detour.reflected[band];
+                unoccluded[band] * (diffracted * diffracted + reflected * reflected).sqrt()
+            });
+            paths.add(Arrival {
+                id: ArrivalId::Traced(detour.id),
+                offset: direction * metres,
+                delay_seconds: delay_seconds(metres, source),
+                gain: 1.0,
+                bands,
+                traced_sends: if rank == 0 { sends(metres) } else { NO_TRACED_SENDS },
+            });
+        }
+    }
+}
+
+fn delay_seconds(metres: f32, source: &Emitter) -> f32 {
+    travel_seconds(metres - source.metres).clamp(0.0, MAX_DELAY_SECONDS)
+}
