@@ -7,13 +7,13 @@ use super::budget::{Allowance, Budget, Claim, INDIRECT_BUDGET, IndirectClaim};
 use super::environment::Environment;
 use super::free_field::is_plain;
 use super::free_field_lanes::SourceLanes;
-use super::material::Material;
 use super::poses::{Emitter, Listener, Sighting};
 use super::propagate;
 use super::room::Room;
 use super::surroundings::Surroundings;
 use crate::dsp::lanes::LANES;
 use crate::dsp::noise::test_noise;
+use crate::geometry::material::Material;
 use crate::pose::Pose;
 use crate::sound::{Attenuation, Placement, SoundSettings};
 
@@ -45,7 +45,7 @@ fn paths_of(
     let listener = listener_at(head);
     let source = Emitter::new(settings, Quat::IDENTITY, offset, offset.length(), &listener);
     let mut paths = Paths::UNTOUCHED;
-    propagate(&source, &listener, &environment(head, rooms), most, &mut paths);
+    propagate(&source, None, &listener, &environment(head, rooms), most, &mut paths);
     paths
 }
 
@@ -128,6 +128,7 @@ fn a_full_list_keeps_its_loudest_arrivals() {
     for wall in 0..40u8 {
         let gain = f32::from(wall * 3 % 40);
         paths.add(Arrival {
+            traced_sends: Default::default(),
             id: ArrivalId::Wall { room_key: 0, wall },
             gain,
             ..Paths::UNTOUCHED.direct

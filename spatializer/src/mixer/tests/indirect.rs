@@ -27,7 +27,7 @@ const RATE: usize = 48_000;
 
 fn arrival(number: usize, offset: Vec3, delay_seconds: f32, gain: f32) -> Arrival {
     let id = ArrivalId::Wall { room_key: 0, wall: number as u8 };
-    Arrival { id, offset, delay_seconds, gain, bands: [1.0; 3] }
+    Arrival { id, offset, delay_seconds, gain, bands: [1.0; 3], traced_sends: Default::default() }
 }
 
 /// The pressure and the leftward channel, from the sound's start. `wanted` gives each block's arrivals.
