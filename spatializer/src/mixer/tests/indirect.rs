@@ -5,6 +5,7 @@ use kira::info::MockInfoBuilder;
 
 use crate::config::{Config, Output};
 use crate::dsp::block::{BLOCK, MonoBlock};
+use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::reach;
 use crate::mixer::clock::Clock;
 use crate::mixer::context::{BlockContext, QUICK_SECONDS, ReadAhead, SLOW_SECONDS};
@@ -72,8 +73,9 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
         let direct = DirectSound {
             head: playhead.read_head(playhead.mid(), 2.0),
             step: 2.0,
-            start_level: (block == 0).then_some(1.0),
-            end_level: 1.0,
+            is_from_silence: block == 0,
+            level: Ramp::constant(1.0),
+            send_level: Ramp::constant(1.0),
             previous_pitch_ratio: 1.0,
             air_absorption: 0.0,
         };
