@@ -5,6 +5,7 @@
 mod check;
 mod compare;
 mod devices;
+mod mesh;
 mod output_file;
 mod render;
 mod scene;
@@ -28,7 +29,7 @@ enum Command {
     Render(render::Arguments),
     /// Measure renderers against a head, and plot the results
     Compare(compare::Arguments),
-    /// Explain a loudspeaker layout, a SOFA file, a bed or a sound
+    /// Explain a loudspeaker layout, a SOFA file, a bed, a sound, a mesh or a scene
     Check(check::Arguments),
     /// List the sound devices, or play a test sound through each loudspeaker in turn
     Devices(devices::Arguments),

@@ -1,6 +1,9 @@
 //! Any bytes as a scene, a layout or a renderer's name.
 #![no_main]
 
+#[allow(dead_code, unused_imports, reason = "only the command uses all of it")]
+#[path = "../../cli/src/mesh/mod.rs"]
+mod mesh;
 #[allow(dead_code, unused_imports, reason = "only the renderer uses all of it")]
 #[path = "../../cli/src/scene/mod.rs"]
 mod scene;

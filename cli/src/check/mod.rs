@@ -1,10 +1,13 @@
-//! `interaural check`: says what a layout, a SOFA file or a sound file holds and supports.
+//! `interaural check`: says what a layout, a SOFA file, a sound file, a mesh or a scene holds and supports.
 
 mod hrtf;
 mod layout;
+mod mesh;
 mod picture;
 mod plan;
+mod scene;
 mod sound;
+mod survey;
 
 use std::{
     fs::File,
@@ -14,7 +17,7 @@ use std::{
 
 use interaural::{BedFormat, Error, Hrtf, Result, text};
 
-use crate::{scene::layout_name::find_layout, stdout::print};
+use crate::{mesh::looks_like_a_mesh, scene::layout_name::find_layout, stdout::print};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,17 +38,13 @@ enum Kind {
     Layout,
     Hrtf,
     Sound,
+    Mesh,
+    Scene,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
     let path = arguments.file.as_path();
     let report = match kind(path) {
-        Kind::Layout if is_a_scene(path) => {
-            return Err(Error::new(
-                path.display(),
-                "is a scene; `interaural render` checks and plays it",
-            ));
-        }
         Kind::Layout => {
             let layout = find_layout(path)?;
             if let Some(picture) = &arguments.picture {
@@ -58,12 +57,16 @@ pub fn run(arguments: Arguments) -> Result<()> {
         }
         Kind::Hrtf => hrtf::report(&Hrtf::open(path)?),
         Kind::Sound => sound::report(path, arguments.format)?,
+        Kind::Mesh => mesh::report(path)?,
+        Kind::Scene => scene::report(path)?,
     };
     print(&report)
 }
 
 fn is_a_scene(path: &Path) -> bool {
-    text::read(path).is_ok_and(|text| text::TextKind::of(&text) == Some(text::TextKind::Scene))
+    path.is_file()
+        && text::read(path)
+            .is_ok_and(|text| text::TextKind::of(&text) == Some(text::TextKind::Scene))
 }
 
 /// By the first bytes, or else by the extension, so that a broken file gets its own reader's message.
@@ -75,6 +78,9 @@ fn kind(path: &Path) -> Kind {
     match (start.as_slice(), extension.as_str()) {
         (b"\x89HDF" | [b'C', b'D', b'F', 1 | 2 | 5], _) => Kind::Hrtf,
         (b"RIFF" | b"RF64" | b"caff" | b"fLaC" | b"OggS" | [b'I', b'D', b'3', _], _) => Kind::Sound,
+        _ if is_a_scene(path) => Kind::Scene,
+        _ if looks_like_a_mesh(path) => Kind::Mesh,
+        (_, "obj" | "gltf" | "glb" | "fbx" | "stl" | "dae" | "blend") => Kind::Mesh,
         (_, "sofa") => Kind::Hrtf,
         (_, "wav" | "amb" | "w64" | "aif" | "aiff" | "aifc" | "caf" | "au") => Kind::Sound,
         (_, "flac" | "ogg" | "oga" | "opus" | "mp3" | "m4a" | "aac") => Kind::Sound,

@@ -1,5 +1,6 @@
 //! `interaural render`: a scene file to a WAV file.
 
+mod level;
 mod player;
 
 use std::{

@@ -7,6 +7,7 @@ use interaural::{
     maths::lead_frames,
 };
 
+use super::level::{self, Level};
 use crate::scene::{
     Scene,
     files::Content,
@@ -24,6 +25,7 @@ const SETTLING_BLOCKS: usize = 4;
 pub struct ScenePlayer<'a> {
     scene: &'a Scene,
     offline: Offline,
+    level: Level<'a>,
     /// In the order of the scene's.
     buses: Vec<BusState>,
     waiting: &'a [ScheduledSound],
@@ -62,7 +64,7 @@ impl<'a> ScenePlayer<'a> {
     pub fn new(scene: &'a Scene) -> Result<Self> {
         let builder = SpatializerBuilder::new(scene.config.clone()).voice_budget(scene.voices);
         let mut offline = Offline::from_builder(builder, scene.sample_rate)?;
-        let block = vec![0.0; BLOCK_FRAMES * offline.channels()];
+        let mut block = vec![0.0; BLOCK_FRAMES * offline.channels()];
         let spatializer = offline.spatializer();
         for (key, room) in (0..).zip(&scene.rooms) {
             spatializer.set_room(key, room)?;
@@ -83,14 +85,23 @@ impl<'a> ScenePlayer<'a> {
             _ => 0,
         };
         let frames_to_drop = pre_roll + spatializer.latency_frames() - kept;
+
+        let pre_roll_seconds = pre_roll as f64 / rate;
+        let level = Level::new(scene, spatializer, -pre_roll_seconds)?;
+        if !scene.meshes.is_empty() {
+            spatializer.set_listener(scene.listener.at(-pre_roll_seconds))?;
+            level::warm_up(&mut offline, &mut block);
+        }
+        let zero_seconds = offline.seconds() + pre_roll_seconds;
         Ok(Self {
             scene,
             offline,
+            level,
             buses,
             waiting: &scene.sounds,
             held: Vec::new(),
             playing: Vec::new(),
-            zero_seconds: pre_roll as f64 / rate,
+            zero_seconds,
             lookahead_seconds: lookahead_frames as f64 / rate,
             frames_to_drop,
             frames_left: scene.frames,
@@ -160,6 +171,7 @@ impl<'a> ScenePlayer<'a> {
         let head = self.scene.listener.at(now);
         self.start_due_sounds(now, head)?;
         self.update_listener(now, head)?;
+        self.level.update(self.offline.spatializer(), now)?;
         self.update_buses(now)?;
         self.update_sounds(now, head)?;
         self.offline.spatializer().commit(audio_seconds);

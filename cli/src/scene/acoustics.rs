@@ -128,7 +128,7 @@ pub fn room(table: &RoomTable, node: Node, metres_per_unit: f32) -> Result<Room>
     Ok(room)
 }
 
-fn wall_material(key: &str, material: &WordOr<Bands>) -> Result<Material, String> {
+pub fn wall_material(key: &str, material: &WordOr<Bands>) -> Result<Material, String> {
     match material {
         WordOr::Word(name) => text::choose("material", name, Material::NAMED),
         WordOr::Value(Bands(absorption)) => {

@@ -3,12 +3,14 @@
 use std::{
     collections::HashMap,
     path::{Path, PathBuf},
+    rc::Rc,
 };
 
 use interaural::{Bed, BedFormat, Clip, Error, Hrtf, Layout, Result, files::SoundFile, text};
 use unicode_normalization::UnicodeNormalization;
 
 use super::layout_name::has_extension;
+use crate::mesh::MeshFile;
 
 /// What a source or a bed plays.
 #[derive(Clone)]
@@ -25,21 +27,28 @@ struct SoundKey {
     format: Option<BedFormat>,
 }
 
-/// Reads each sound once, however many sources play it.
+/// Reads each sound and mesh once, however many tables name it.
 pub struct Files {
     /// What relative paths start from.
     folder: PathBuf,
     sounds: HashMap<SoundKey, Content>,
+    meshes: HashMap<PathBuf, Rc<MeshFile>>,
     /// Every path that was asked for.
     pub paths: Vec<PathBuf>,
-    /// What may be wrong with the sounds that were read.
+    /// What may be wrong with the files that were read.
     pub warnings: Vec<Error>,
 }
 
 impl Files {
     pub fn beside(scene: &Path) -> Self {
         let folder = scene.parent().unwrap_or(Path::new("")).into();
-        Self { folder, sounds: HashMap::new(), paths: vec![scene.into()], warnings: Vec::new() }
+        Self {
+            folder,
+            sounds: HashMap::new(),
+            meshes: HashMap::new(),
+            paths: vec![scene.into()],
+            warnings: Vec::new(),
+        }
     }
 
     fn path(&mut self, name: &str) -> PathBuf {
@@ -91,6 +100,18 @@ impl Files {
                 format!("has {count} channels, but a source takes 1 or 2; play it as a [[bed]]"),
             )),
         }
+    }
+
+    pub fn mesh(&mut self, name: &str) -> Result<(PathBuf, Rc<MeshFile>)> {
+        let path = self.path(name);
+        if let Some(file) = self.meshes.get(&path) {
+            return Ok((path, file.clone()));
+        }
+        let file = Rc::new(MeshFile::open(&path)?);
+        self.paths.extend_from_slice(&file.other_files);
+        self.warnings.extend_from_slice(&file.warnings);
+        self.meshes.insert(path.clone(), file.clone());
+        Ok((path, file))
     }
 
     /// A SOFA file, or an HRTF that needs none.

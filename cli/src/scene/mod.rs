@@ -6,6 +6,7 @@ mod envelope;
 mod export;
 pub mod files;
 pub mod layout_name;
+pub mod meshes;
 mod motion;
 mod node;
 mod outline;
@@ -19,12 +20,13 @@ mod warnings;
 use std::path::{Path, PathBuf};
 
 use interaural::{
-    Config, Error, Result, Room,
+    Acoustics, Config, Error, Result, Room,
     text::{self, TextKind},
 };
 use toml::de::{DeTable, DeValue};
 
 use files::Files;
+use meshes::PlacedMesh;
 use motion::Motion;
 use node::Node;
 use overrides::Overrides;
@@ -43,6 +45,8 @@ pub struct Scene {
     pub sounds: Vec<ScheduledSound>,
     pub buses: Vec<Bus>,
     pub rooms: Vec<Room>,
+    pub acoustics: Acoustics,
+    pub meshes: Vec<PlacedMesh>,
     /// The scene's own file, and all that it names.
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
@@ -85,6 +89,9 @@ impl Scene {
         }
         let config = top_level.config(&mut files)?;
 
+        let acoustics = meshes::acoustics(&table.acoustics, node.get("acoustics").unwrap_or(node))?;
+        let meshes = meshes::level(&table.mesh, node, &mut files, metres_per_unit)?;
+
         let mut context = SceneContext {
             files: &mut files,
             buses: &buses,
@@ -111,6 +118,8 @@ impl Scene {
             sounds,
             buses,
             rooms,
+            acoustics,
+            meshes,
             inputs: files.paths,
             warnings,
         })

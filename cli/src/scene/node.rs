@@ -25,7 +25,8 @@ const KEY_OF_FIELD: [(&str, &str); 15] = [
 ];
 
 /// What other tools call our keys, which no likeness in spelling would find.
-const SYNONYMS: [(&str, &str); 6] = [
+const SYNONYMS: [(&str, &str); 7] = [
+    ("absorption", "material"),
     ("gain", "volume"),
     ("level", "volume"),
     ("path", "file"),

@@ -6,9 +6,11 @@ use super::node::Node;
 
 const VERSION: i64 = 1;
 /// The most tables of each kind.
-const LIMITS: [(&str, usize); 4] = [("source", 16_000), ("bed", 64), ("bus", 255), ("room", 256)];
+const LIMITS: [(&str, usize); 5] =
+    [("source", 16_000), ("bed", 64), ("bus", 255), ("room", 256), ("mesh", 4096)];
 
 const TOP_KEYS: &str = "duration sample_rate renderer hrtf equalize layout virtual regularization export metres_per_unit voices version";
+const MISPLACED: &str = "belongs at the top of the file, before the first table";
 const PLAYBACK_KEYS: &str = "file start stop offset fade_in fade_out looped volume speed paused bus priority head_locked key";
 pub const POSITION_KEYS: &str = "position velocity";
 pub const BEARING_KEYS: &str = "azimuth elevation distance azimuth_rate";
@@ -33,8 +35,10 @@ pub fn check(scene: Node) -> Result<()> {
             return Err(surplus.refuse("", format!("a scene holds at most {most} of [[{kind}]]")));
         }
     }
-    if scene.list("listener").next().is_some() {
-        return Err(scene.refuse("listener", "write [listener], with single brackets"));
+    for kind in ["listener", "acoustics"] {
+        if scene.list(kind).next().is_some() {
+            return Err(scene.refuse(kind, format!("write [{kind}], with single brackets")));
+        }
     }
     for effect in scene.list("source").flat_map(|source| source.list("effects")) {
         if effect.value.get_ref().as_table().is_some_and(|table| table.len() != 1) {
@@ -45,7 +49,10 @@ pub fn check(scene: Node) -> Result<()> {
     if let Some(listener) = scene.get("listener") {
         check_keys("listener", listener)?;
     }
-    for kind in ["source", "bed", "bus"] {
+    if let Some(acoustics) = scene.get("acoustics") {
+        acoustics.forbid(TOP_KEYS, MISPLACED)?;
+    }
+    for kind in ["source", "bed", "bus", "mesh"] {
         scene.list(kind).try_for_each(|node| check_keys(kind, node))?;
     }
     Ok(())
@@ -58,6 +65,13 @@ fn check_keys(kind: &str, node: Node) -> Result<()> {
             (&[POSITION_KEYS, "lean yaw pitch roll yaw_rate key"], "position lean yaw pitch roll")
         }
         "bus" => (&["name volume paused fade key"], "volume paused"),
+        "mesh" => (
+            &[
+                POSITION_KEYS,
+                "file material scattering transmission scale yaw pitch roll yaw_rate key",
+            ],
+            "position yaw pitch roll scale",
+        ),
         "bed" => (
             &[PLAYBACK_KEYS, "format cutoff yaw pitch roll yaw_rate"],
             "yaw pitch roll volume speed paused",
@@ -73,9 +87,12 @@ fn check_keys(kind: &str, node: Node) -> Result<()> {
             "position azimuth elevation distance yaw pitch roll volume speed occlusion paused",
         ),
     };
-    node.forbid(TOP_KEYS, "belongs at the top of the file, before the first table")?;
+    node.forbid(TOP_KEYS, MISPLACED)?;
     if kind == "bed" {
         node.forbid("stream effects", "is for a [[source]], and does not apply to a bed")?;
+    }
+    if kind == "mesh" {
+        node.forbid("reflections reverb air_absorption", "is for all meshes, in [acoustics]")?;
     }
     node.allow(keys)?;
     node.list("key").try_for_each(|frame| frame.allow(&["time teleport", frame_keys]))

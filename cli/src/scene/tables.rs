@@ -31,9 +31,11 @@ pub struct SceneTable {
     pub bed: Vec<ObjectTable>,
     pub bus: Vec<ObjectTable>,
     pub room: Vec<RoomTable>,
+    pub acoustics: AcousticsTable,
+    pub mesh: Vec<ObjectTable>,
 }
 
-/// The listener, a source, a bed, a bus or a key frame of one. Each allows only its own keys.
+/// The listener, a source, a bed, a bus, a mesh or a key frame of one. Each allows only its own keys.
 #[derive(Default, Deserialize)]
 #[serde(default, expecting = "a table")]
 pub struct ObjectTable {
@@ -84,6 +86,10 @@ pub struct ObjectTable {
     pub transmission: Option<Bands>,
     pub room_send: Option<f32>,
 
+    pub material: Option<WordOr<Bands>>,
+    pub scattering: Option<f32>,
+    pub scale: Option<Bands>,
+
     pub key: Vec<ObjectTable>,
     pub time: Option<Seconds>,
     pub teleport: bool,
@@ -116,6 +122,15 @@ pub struct RoomTable {
     pub reflections: Option<f32>,
     pub reverb: Option<f32>,
     pub blend: Option<f32>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub struct AcousticsTable {
+    pub air_absorption: Option<f32>,
+    pub reflections: Option<f32>,
+    pub reverb: Option<f32>,
+    pub rays_per_second: Option<Finite>,
 }
 
 impl ObjectTable {

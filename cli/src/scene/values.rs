@@ -76,7 +76,7 @@ impl<const N: usize> Numbers<N> {
     }
 }
 
-/// A value for each of the low, middle and high bands, or one for all.
+/// A value for each of the low, middle and high bands, or one for all. A mesh's scale has its axes in their place.
 #[derive(Debug, Clone, Copy)]
 pub struct Bands(pub [f32; 3]);
 

@@ -17,17 +17,27 @@ pub fn ineffective_settings(scene: Node, config: &Config, sounds: &[ScheduledSou
     if config.hrtf.is_some() && !uses_hrtf {
         warnings.push(Error::new("hrtf", "is not heard on real loudspeakers or in AmbiX"));
     }
-    let has_reverb_send = |sound: &ScheduledSound| {
-        let settings = sound.settings_at(0.0);
-        matches!(settings.placement, Placement::World | Placement::HeadLocked)
-            && settings.room_send > 0.0
+    let is_placed = |sound: &ScheduledSound| {
+        matches!(sound.settings_at(0.0).placement, Placement::World | Placement::HeadLocked)
             && !matches!(sound.content, Content::Bed(_))
     };
+    let has_reverb_send =
+        |sound: &ScheduledSound| is_placed(sound) && sound.settings_at(0.0).room_send > 0.0;
     if let Some(room) = scene.list("room").next()
         && !sounds.iter().any(has_reverb_send)
     {
         let cause = "no source reaches the room; give one a `position` or a `distance`";
         warnings.push(room.refuse("", cause));
+    }
+    match (scene.list("mesh").next(), scene.get("acoustics")) {
+        (Some(mesh), _) if !sounds.iter().any(is_placed) => {
+            let cause = "meshes act only on points; give a source a `position` or a `distance`";
+            warnings.push(mesh.refuse("", cause));
+        }
+        (None, Some(acoustics)) => {
+            warnings.push(acoustics.refuse("", "[acoustics] does nothing without a [[mesh]]"));
+        }
+        _ => {}
     }
     for (key, needed, reason) in [
         ("transmission", "occlusion", "does nothing without `occlusion`"),

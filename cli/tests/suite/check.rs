@@ -5,7 +5,7 @@ use std::{fs, process::Command};
 use crate::studio::{Studio, tone};
 
 /// What it prints: `Ok` on success, `Err` on a refusal.
-fn check(studio: &Studio, arguments: &[&str]) -> Result<String, String> {
+pub fn check(studio: &Studio, arguments: &[&str]) -> Result<String, String> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_interaural"));
     let run = command.current_dir(studio.path("")).arg("check").args(arguments).output().unwrap();
     let words = |bytes| {
@@ -24,7 +24,7 @@ fn check(studio: &Studio, arguments: &[&str]) -> Result<String, String> {
 }
 
 #[track_caller]
-fn assert_says(text: &str, phrases: &[&str]) {
+pub fn assert_says(text: &str, phrases: &[&str]) {
     for phrase in phrases {
         assert!(text.contains(phrase), "no {phrase:?} in:\n{text}");
     }
@@ -124,12 +124,9 @@ fn a_file_in_the_wrong_place_is_refused_as_what_it_is() {
     let studio = Studio::new();
     let matrix = r#"{"Name": "flip", "TransformationMatrix": {"Matrix": [[1, 0], [0, -1]]}}"#;
     let decoder = r#"{"Decoder": {"Matrix": [[1]]}}"#;
-    let scene = "[[room]]\nsize = [4, 3, 5]";
-    for (text, what) in [
-        (matrix, "is an IEM transformation matrix"),
-        (decoder, "is an IEM decoder"),
-        (scene, "is a scene"),
-    ] {
+    for (text, what) in
+        [(matrix, "is an IEM transformation matrix"), (decoder, "is an IEM decoder")]
+    {
         fs::write(studio.path("file.txt"), text).unwrap();
         let message = check(&studio, &["file.txt"]).unwrap_err();
         println!("{}", message.trim());
@@ -139,6 +136,9 @@ fn a_file_in_the_wrong_place_is_refused_as_what_it_is() {
             &["file.txt", what],
         );
     }
+    fs::write(studio.path("file.txt"), "[[room]]\nsize = [4, 3, 5]").unwrap();
+    let as_layout = studio.refusal("duration = 1\nlayout = 'file.txt'", &["-o", "out.wav"]);
+    assert_says(&as_layout, &["file.txt", "is a scene"]);
     let as_layout = studio.refusal("duration = 1", &["-o", "out.wav", "--layout", "tone.wav"]);
     assert_says(&as_layout, &["tone.wav: is a WAV sound file"]);
 

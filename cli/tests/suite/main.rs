@@ -5,8 +5,11 @@ mod check;
 mod compare;
 #[cfg(target_os = "linux")]
 mod devices;
+mod gltf_files;
+mod meshes;
 mod moments;
 mod motion;
+mod obj_files;
 mod released;
 mod render;
 mod scene_files;

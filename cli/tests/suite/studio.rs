@@ -9,10 +9,14 @@ pub struct Studio(tempfile::TempDir);
 impl Studio {
     /// Holds `click.wav`, and `tone.wav`: a second of 500 Hz at amplitude 0.1.
     pub fn new() -> Self {
-        let studio = Self(tempfile::tempdir().unwrap());
+        let studio = Self::empty();
         studio.sound("click.wav", 1, [0.1].into_iter().chain([0.0; 99]));
         studio.sound("tone.wav", 1, tone());
         studio
+    }
+
+    pub fn empty() -> Self {
+        Self(tempfile::tempdir().unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
