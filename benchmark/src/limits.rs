@@ -4,16 +4,13 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use interaural::Config;
-use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region};
 
 use crate::engines::ours::{OUR_CLIPS, Ours};
 use crate::engines::{Engine, IN_A_ROOM, VIRTUAL};
 use crate::result::Result;
 use crate::scene::{RATE, Scene};
 use crate::timing::{percentile, seconds_of};
-
-#[global_allocator]
-static ALLOCATOR: &StatsAlloc<std::alloc::System> = &INSTRUMENTED_SYSTEM;
 
 const DEFAULT: &str = "bilateral:3";
 const BLOCK: usize = 256;
@@ -34,7 +31,7 @@ fn median_block(ours: &mut Ours, scene: &mut Scene, blocks: usize) -> Result<[f6
 pub fn start_up() -> Result<()> {
     LazyLock::force(&OUR_CLIPS);
     let (scene, mut out) = (Scene::new(1), [0.0; 2 * BLOCK]);
-    let (started, memory) = (Instant::now(), Region::new(ALLOCATOR));
+    let (started, memory) = (Instant::now(), Region::new(&INSTRUMENTED_SYSTEM));
     let mut ours = Ours::new(DEFAULT, &scene)?;
     while out.iter().all(|&sample| sample == 0.0) {
         ours.steer(&scene)?;

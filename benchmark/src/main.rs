@@ -2,7 +2,9 @@
 
 mod comparisons;
 mod engines;
+mod level;
 mod limits;
+mod memory;
 mod plot;
 mod result;
 mod scene;
@@ -27,6 +29,8 @@ enum Part {
     Scaling,
     /// 64 sources in a room, and a dying tail
     Rooms,
+    /// 64 sources in a building of 100,000 triangles, and of a million
+    Level,
     /// Virtual voices against real ones
     Virtual,
     /// The slowest blocks against the median
@@ -77,6 +81,7 @@ fn run(options: &Options) -> Result<()> {
             Part::Rooms => {
                 comparisons::rooms().inspect(|()| println!()).and_then(|()| limits::dying_tail())
             }
+            Part::Level => level::traced_acoustics(),
             Part::Virtual => limits::virtual_voices(),
             Part::Blocks => limits::slow_blocks(),
         }?;
