@@ -78,9 +78,9 @@ fn kind(path: &Path) -> Kind {
     match (start.as_slice(), extension.as_str()) {
         (b"\x89HDF" | [b'C', b'D', b'F', 1 | 2 | 5], _) => Kind::Hrtf,
         (b"RIFF" | b"RF64" | b"caff" | b"fLaC" | b"OggS" | [b'I', b'D', b'3', _], _) => Kind::Sound,
-        _ if is_a_scene(path) => Kind::Scene,
         _ if looks_like_a_mesh(path) => Kind::Mesh,
         (_, "obj" | "gltf" | "glb" | "fbx" | "stl" | "dae" | "blend") => Kind::Mesh,
+        _ if is_a_scene(path) => Kind::Scene,
         (_, "sofa") => Kind::Hrtf,
         (_, "wav" | "amb" | "w64" | "aif" | "aiff" | "aifc" | "caf" | "au") => Kind::Sound,
         (_, "flac" | "ogg" | "oga" | "opus" | "mp3" | "m4a" | "aac") => Kind::Sound,

@@ -99,6 +99,8 @@ fn as_text(start: &[u8]) -> Option<String> {
         let shorter = &start[..start.len() - 2];
         return text::decode(start, "").or_else(|_| text::decode(shorter, "")).ok();
     }
+    // A zero byte after some lines of text is damage, which the reader can place.
     let text = String::from_utf8_lossy(start);
-    (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').to_owned())
+    let is_text = !text.contains('\0') || obj_reader::is_obj(&text);
+    is_text.then(|| text.trim_start_matches('\u{feff}').to_owned())
 }

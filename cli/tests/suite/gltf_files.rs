@@ -128,6 +128,7 @@ fn every_container_gives_the_same_mesh() {
         gltf.text(&format!("data:,{escaped}")).into(),
         gltf.text("sub/caf%C3%A9%201.bin").into(),
         gltf.text(".\\sub\\café 1.bin").into(),
+        gltf.embedded().replace("\"count\":4", "\"count\":4.0,\"min\":[NaN,0,-Infinity]").into(),
         wide.clone().into(),
         wide.encode_utf16().flat_map(u16::to_le_bytes).collect(),
     ] {

@@ -5,6 +5,7 @@ mod check;
 mod compare;
 #[cfg(target_os = "linux")]
 mod devices;
+mod game_level;
 mod gltf_files;
 mod meshes;
 mod moments;

@@ -95,6 +95,7 @@ fn a_broken_file_is_refused_with_its_line() {
         ("f 1 2 three", "line 5: `three` is not the number of a vertex"),
         ("f 1 2 3\r\nf 1 3", "line 6: a face needs 3 corners"),
         ("f 1 2 3\nv 1 2", "line 6: a vertex needs 3 numbers"),
+        ("f 1 2 3\n\0\0\0\0", "line 6: holds a zero byte"),
         ("v 0,5 1 2", "decimal"),
         ("l 1 2 3 4\np 1", "has no triangles"),
         ("surf 0 1 0 1 1 2 3 4", "export NURBS as polygons"),

@@ -5,6 +5,7 @@ use std::{fmt, marker::PhantomData, ops::Deref};
 use gltf::json::{Accessor, Buffer, Extras, buffer::View, mesh::Mode, validation::Checked};
 use serde::{Deserialize, Deserializer, de};
 
+use super::loose_json;
 use crate::mesh::surface::{excerpt, grouped};
 
 /// The most entries of one list. An entry takes far more memory than its `{}` in the file.
@@ -131,6 +132,13 @@ impl Document {
         // Some writers add a byte-order mark, pad with zeros, or give names in a code page.
         let json = String::from_utf8_lossy(json);
         let json = json.trim_start_matches('\u{feff}').trim_end_matches(['\0', '\u{1a}']);
+        Self::parse_strictly(json).or_else(|cause| match loose_json::tightened(json) {
+            Some(json) => Self::parse_strictly(&json),
+            None => Err(cause),
+        })
+    }
+
+    fn parse_strictly(json: &str) -> Result<Self, String> {
         let header: Header = from_json(json)?;
         let version = header.asset.ok_or("is JSON, but not glTF: it has no `asset`")?.version;
         if version.split('.').next() != Some("2") {

@@ -5,6 +5,7 @@ mod buffers;
 mod container;
 mod document;
 mod extras;
+mod loose_json;
 mod nodes;
 mod primitives;
 
