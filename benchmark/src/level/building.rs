@@ -165,11 +165,13 @@ fn faces([lowest, highest]: Block) -> [Rectangle; 6] {
     ]
 }
 
-fn cells([_, first, second]: Rectangle, cell: f32) -> [u32; 2] {
+fn cells([corner, first, second]: Rectangle, cell: f32) -> [u32; 2] {
+    // Like walls get slightly unlike cells, or the total could change only in large steps.
+    let cell = cell * (1.0 + 0.2 * (0.618 * corner.element_sum()).rem_euclid(1.0));
     [first, second].map(|side| (side.length() / cell).ceil() as u32)
 }
 
-/// Cuts each rectangle into cells no longer than `cell`, of two triangles each.
+/// Cuts each rectangle into cells about `cell` long, of two triangles each.
 fn tiled(rectangles: &[Rectangle], cell: f32) -> Result<AcousticMesh> {
     let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
     for &rectangle @ [corner, across, up] in rectangles {
