@@ -21,6 +21,7 @@ mod game;
 mod headphones;
 mod heads;
 mod layouts;
+mod level;
 mod loudspeaker_beds;
 mod loudspeaker_rig;
 mod loudspeaker_setups;

@@ -99,7 +99,7 @@ impl Rig {
             self.offline.render(buffer);
         }
         (0..channels)
-            .map(|first| played[first..].iter().step_by(channels).copied().collect())
+            .map(|first| played.iter().skip(first).step_by(channels).copied().collect())
             .collect()
     }
 

@@ -1,0 +1,42 @@
+//! A short sound cannot wait for the tracer.
+
+use super::building::at;
+use super::places::*;
+use super::probe::*;
+use crate::game::measure::energy;
+use crate::game::rig::{frames, mono};
+
+#[test]
+fn a_one_shot_has_the_energy_of_a_source_that_has_long_been_there() {
+    let cases: [(&str, Place, _, _); 5] = [
+        ("in the same room", like_rooms, LISTENER, [-2.5, 1.0, 3.5]),
+        ("in sight through a door", like_rooms, LISTENER, IN_SIGHT),
+        ("hidden", like_rooms, LISTENER, HIDDEN),
+        ("in a hall, from a dead room", hall_and_dead_room, LISTENER, [4.0, 1.5, -11.0]),
+        ("in a dead room, from a hall", hall_and_dead_room, [4.0, 1.5, -7.0], LISTENER),
+    ];
+    let shot = &HISS[..frames(0.03)];
+    let mut findings = Findings::default();
+    for (case, build, listener, source) in cases {
+        // A steady sound's gain in power is a short one's gain in energy.
+        let mut rig = stand(listener, wet(), build);
+        play_hiss(&mut rig, source);
+        rig.listen(2.0);
+        let settled = hiss_db(&rig.listen(0.5)[0]);
+
+        let starts = [
+            ("with the level", 0.0, 0.0),
+            ("later", 1.0, 0.0),
+            ("after its own silence", 0.0, 1.0),
+        ];
+        for (start, wait_seconds, silent_seconds) in starts {
+            let mut rig = stand(listener, wet(), build);
+            rig.listen(wait_seconds);
+            let clip = mono([&vec![0.0; frames(silent_seconds)], shot].concat());
+            rig.game().play(clip, &once(), at(source)).unwrap();
+            let level = decibels(energy(&rig.listen(silent_seconds + 1.0)[0]) / energy(shot));
+            findings.near(level - settled, 0.0, 3.0, &format!("{case}, {start}, in dB"));
+        }
+    }
+    findings.assert_all_hold();
+}
