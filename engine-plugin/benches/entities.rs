@@ -38,6 +38,8 @@ fn main() {
         measure(name, &mut app);
     }
     count_heard(&mut app);
+    #[cfg(feature = "acoustics")]
+    measure_level(&mut app);
     #[cfg(feature = "occluders")]
     {
         add_walls(&mut app);
@@ -55,10 +57,25 @@ fn all_sources(world: &mut World) -> Vec<Entity> {
     world.query_filtered::<Entity, With<SoundSource>>().iter(world).collect()
 }
 
+/// Compare its row with "none moving".
+#[cfg(feature = "acoustics")]
+fn measure_level(app: &mut App) {
+    let world = app.insert_resource(MovingOneIn(None)).world_mut();
+    let mesh = world.resource_mut::<Assets<Mesh>>().add(Cuboid::new(0.2, 3.0, 2.0));
+    let root = world.spawn(AcousticGeometry::default()).id();
+    world.spawn_batch((0..10_000).map(move |index| {
+        let position = Quat::from_rotation_y(index as f32) * Vec3::X * (5.0 + index as f32 / 50.0);
+        (Mesh3d(mesh.clone()), Transform::from_translation(position), ChildOf(root))
+    }));
+    println!("{:<32}{:>8.3}", "10,000 meshes spawn", frame(app).as_secs_f64() * 1e3);
+    measure("none moving, in 10,000 meshes", app);
+    app.insert_resource(MovingOneIn(Some(1))).world_mut().despawn(root);
+}
+
 /// Every source casts rays, within the default budget.
 #[cfg(feature = "occluders")]
 fn add_walls(app: &mut App) {
-    let world = app.init_asset::<Mesh>().world_mut();
+    let world = app.world_mut();
     let mesh = world.resource_mut::<Assets<Mesh>>().add(Cuboid::new(0.2, 3.0, 2.0));
     world.spawn_batch((0..1000).map(move |index| {
         let position = Quat::from_rotation_y(index as f32) * Vec3::X * (5.0 + index as f32 / 10.0);
@@ -96,6 +113,7 @@ fn app() -> App {
     let plugin =
         InterauralPlugin::silent().with_settings(InterauralSettings::default().with_voices(VOICES));
     app.add_plugins((MinimalPlugins, AssetPlugin::default(), TransformPlugin, plugin))
+        .init_asset::<Mesh>()
         .insert_resource(Stopwatch { started: Duration::ZERO, spent: Duration::ZERO })
         .insert_resource(MovingOneIn(None))
         .add_systems(Startup, spawn)

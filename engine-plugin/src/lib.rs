@@ -14,7 +14,11 @@ mod engine;
 #[cfg(feature = "gizmos")]
 mod gizmos;
 mod headset;
+#[cfg(feature = "acoustics")]
+mod level;
 mod listener;
+#[cfg(any(feature = "acoustics", feature = "occluders"))]
+mod mesh_triangles;
 mod motion;
 #[cfg(feature = "occluders")]
 mod occluders;
@@ -52,7 +56,7 @@ pub use self::{
 struct Readme;
 
 /// Compiles the code in the manual.
-#[cfg(all(doctest, feature = "occluders", feature = "gizmos"))]
+#[cfg(all(doctest, feature = "acoustics", feature = "occluders", feature = "gizmos"))]
 mod manual {
     #[cfg(feature = "openxr")]
     #[doc = include_str!("../../docs/headsets.md")]

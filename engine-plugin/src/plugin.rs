@@ -97,6 +97,8 @@ impl Plugin for InterauralPlugin {
             .add_observer(playback::observers::propagate_on_enable)
             .add_observer(playback::observers::release_on_remove);
         add_systems(app);
+        #[cfg(feature = "acoustics")]
+        crate::level::plugin(app);
         #[cfg(feature = "occluders")]
         crate::occluders::plugin(app);
         #[cfg(feature = "openxr")]

@@ -36,6 +36,13 @@ impl WorldPoses<'_, '_> {
             .fold(Vec3::ZERO, |below, local| local.transform_point(below))
     }
 
+    /// The same for its whole transform.
+    #[cfg(feature = "acoustics")]
+    pub fn unpropagated_affine(&self, entity: Entity) -> bevy_math::Affine3A {
+        self.local_transforms_upwards(entity)
+            .fold(Default::default(), |below, local| local.compute_affine() * below)
+    }
+
     /// `None` if it is not finite.
     pub fn in_world(&self, entity: Entity) -> Option<Isometry3d> {
         self.point_in_world(entity, Vec3::ZERO)

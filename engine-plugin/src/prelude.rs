@@ -3,11 +3,17 @@
 /// bevy_kira_audio's `AudioSource`, under a name that Bevy's own audio does not use.
 pub use bevy_kira_audio::AudioSource as SoundAsset;
 pub use interaural::{
-    Bed, BedFormat, DeviceEvent, Hrtf, Layout, LiveWriter, Renderer, kira::Decibels,
+    Bed, BedFormat, DeviceEvent, Hrtf, Layout, LiveWriter, PathKind, Renderer, kira::Decibels,
 };
 
 #[cfg(feature = "gizmos")]
-pub use crate::gizmos::{InterauralGizmosPlugin, SoundGizmos};
+pub use crate::gizmos::{InterauralGizmosPlugin, config::SoundGizmos};
+#[cfg(feature = "acoustics")]
+pub use crate::level::{
+    components::{AcousticGeometry, AcousticMaterial, AcousticShapes, NoAcoustics},
+    paths::SoundPaths,
+    settings::LevelAcoustics,
+};
 #[cfg(feature = "occluders")]
 pub use crate::occluders::components::{Occluder, OcclusionBudget, RayOcclusion};
 pub use crate::{

@@ -11,7 +11,7 @@ pub enum InterauralSystems {
     Receive,
     /// In `PostUpdate`, after transforms are propagated: finds the head and casts occlusion rays.
     Prepare,
-    /// In `PostUpdate`: reads the settings, buses, rooms and sources. Set
+    /// In `PostUpdate`: reads the settings, buses, rooms, level and sources. Set
     /// [`Occlusion`](crate::Occlusion) before this.
     Sync,
     /// In `PostUpdate`: sends the whole frame to the audio thread as one snapshot.

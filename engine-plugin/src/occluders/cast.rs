@@ -68,8 +68,8 @@ impl Occluders<'_, '_> {
                 }
                 transmission = Occluder::default().transmission;
             }
-            if let Some(bvh) = self.meshes.get(mesh) {
-                placed.push(PlacedOccluder::new(entity, bvh, transform, transmission));
+            if let Some(mesh) = self.meshes.get(mesh) {
+                placed.push(PlacedOccluder::new(entity, mesh, transform, transmission));
             }
         }
         placed
@@ -84,6 +84,7 @@ pub(super) fn cast_rays(
     mut occluders: Occluders,
     mut sources: Query<RaySource, InWorld>,
     poses: WorldPoses,
+    #[cfg(feature = "acoustics")] traced: crate::level::traced::TracedEntities,
     mut reporter: ErrorReporter,
     mut frame: Local<u64>,
 ) {
@@ -123,7 +124,14 @@ pub(super) fn cast_rays(
             let mut owners = head.entity.into_iter().chain([entity]);
             owners.any(|owner| is_at_or_below(owner, mesh) || is_at_or_below(mesh, owner))
         };
-        source.occlusion.set_if_neq(fan.cast(&occluders, is_own_body));
+        let is_ignored = |mesh| {
+            #[cfg(feature = "acoustics")]
+            if traced.contains(mesh) {
+                return true;
+            }
+            is_own_body(mesh)
+        };
+        source.occlusion.set_if_neq(fan.cast(&occluders, is_ignored));
     }
 }
 

@@ -13,7 +13,8 @@ const MAX_RAYS: u32 = 64;
 
 /// Makes this entity's `Mesh3d` block the sound of sources that have [`RayOcclusion`].
 ///
-/// The mesh may move, turn and scale. Skinning and morph targets are not followed.
+/// The mesh may move, turn and scale. Skinning and morph targets are not followed. Rays pass a mesh that is also
+/// traced as part of an `AcousticGeometry`, so that it does not muffle a sound twice.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;

@@ -2,20 +2,28 @@
 
 use bevy_asset::prelude::*;
 use bevy_ecs::prelude::*;
-use bevy_math::Vec3;
-use bevy_mesh::{Mesh, Mesh3d, PrimitiveTopology};
+use bevy_mesh::{Mesh, Mesh3d};
 use bevy_platform::collections::HashMap;
-use interaural::Error;
+use interaural::{Error, MeshTree};
 
-use super::{bvh::Bvh, components::Occluder};
-use crate::report::ErrorReporter;
+use super::{bounds::Aabb, components::Occluder};
+use crate::{
+    mesh_triangles::{self, MeshFault},
+    report::ErrorReporter,
+};
+
+/// On the mesh's own axes.
+pub(super) struct OccluderMesh {
+    pub tree: MeshTree,
+    pub bounds: Aabb,
+}
 
 /// `None` marks a mesh that was refused.
 #[derive(Resource, Default)]
-pub(super) struct MeshCache(HashMap<AssetId<Mesh>, Option<Bvh>>);
+pub(super) struct MeshCache(HashMap<AssetId<Mesh>, Option<OccluderMesh>>);
 
 impl MeshCache {
-    pub fn get(&self, mesh: &Mesh3d) -> Option<&Bvh> {
+    pub fn get(&self, mesh: &Mesh3d) -> Option<&OccluderMesh> {
         self.0.get(&mesh.id())?.as_ref()
     }
 }
@@ -44,33 +52,18 @@ pub(super) fn update_cache(
         if !cache.0.contains_key(&handle.id())
             && let Some(mesh) = meshes.get(handle)
         {
-            let bvh = build_bvh(mesh);
-            if let Err(cause) = &bvh {
+            let built = build_tree(mesh);
+            if let Err(cause) = &built {
                 reporter.report_entity(entity, Error::new("Occluder", cause));
             }
-            cache.0.insert(handle.id(), bvh.ok());
+            cache.0.insert(handle.id(), built.ok());
         }
     }
 }
 
-fn build_bvh(mesh: &Mesh) -> Result<Bvh, String> {
-    let unreadable = |cause| format!("its mesh cannot be read: {cause}");
-    let positions = mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).map_err(unreadable)?;
-    let positions =
-        positions.as_float3().ok_or("its mesh's positions are not three floats each")?;
-    let indices: Vec<usize> = match mesh.try_indices_option().map_err(unreadable)? {
-        Some(indices) => indices.iter().collect(),
-        None => (0..positions.len()).collect(),
-    };
-    let step = match mesh.primitive_topology() {
-        PrimitiveTopology::TriangleList => 3,
-        PrimitiveTopology::TriangleStrip => 1,
-        other => return Err(format!("its mesh is a {other:?}, which has no triangles")),
-    };
-    let corner = |index: usize| positions.get(index).copied().map(Vec3::from);
-    let triangles = indices
-        .array_windows()
-        .step_by(step)
-        .filter_map(|&[a, b, c]| Some([corner(a)?, corner(b)?, corner(c)?]));
-    Bvh::new(triangles.collect()).ok_or_else(|| "its mesh has no triangles".into())
+fn build_tree(mesh: &Mesh) -> Result<OccluderMesh, String> {
+    let triangles = mesh_triangles::read(mesh)
+        .map_err(|(MeshFault::NoSurface(cause) | MeshFault::Unreadable(cause))| cause)?;
+    let corners = triangles.mesh.bounds().ok_or("its mesh has no triangles")?;
+    Ok(OccluderMesh { tree: MeshTree::new(&triangles.mesh), bounds: Aabb::around(corners) })
 }

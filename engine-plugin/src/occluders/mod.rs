@@ -1,6 +1,6 @@
 //! Works out each source's occlusion by casting rays against meshes.
 
-mod bvh;
+mod bounds;
 mod cast;
 pub(crate) mod components;
 mod mesh_cache;

@@ -4,7 +4,10 @@ use bevy_ecs::prelude::*;
 use bevy_math::{Affine3A, Vec3};
 use bevy_transform::prelude::*;
 
-use super::bvh::{Aabb, Bvh, Segment};
+use super::{
+    bounds::{Aabb, Segment},
+    mesh_cache::OccluderMesh,
+};
 use crate::source::acoustics::Occlusion;
 
 /// π(3 − √5) radians.
@@ -13,7 +16,7 @@ const GOLDEN_ANGLE: f32 = 2.399_963;
 /// An occluder where it stands in this frame.
 pub(super) struct PlacedOccluder<'a> {
     entity: Entity,
-    bvh: &'a Bvh,
+    mesh: &'a OccluderMesh,
     world_bounds: Aabb,
     world_to_mesh: Affine3A,
     /// The amplitude that passes, in three bands.
@@ -23,14 +26,14 @@ pub(super) struct PlacedOccluder<'a> {
 impl<'a> PlacedOccluder<'a> {
     pub fn new(
         entity: Entity,
-        bvh: &'a Bvh,
+        mesh: &'a OccluderMesh,
         transform: &GlobalTransform,
         transmission: [f32; 3],
     ) -> Self {
-        let corners = bvh.bounds().corners().map(|corner| transform.transform_point(corner));
+        let corners = mesh.bounds.corners().map(|corner| transform.transform_point(corner));
         Self {
             entity,
-            bvh,
+            mesh,
             world_bounds: Aabb::around(corners),
             world_to_mesh: transform.affine().inverse(),
             transmission: transmission.into(),
@@ -40,7 +43,7 @@ impl<'a> PlacedOccluder<'a> {
     fn blocks(&self, start: Vec3, end: Vec3) -> bool {
         let start = self.world_to_mesh.transform_point3(start);
         let end = self.world_to_mesh.transform_point3(end);
-        self.bvh.blocks(&Segment::new(start, end))
+        self.mesh.tree.blocks(start, end)
     }
 }
 

@@ -24,7 +24,7 @@ pub struct NonSpatial;
 pub struct PlaneWave(pub Vec3);
 
 /// Filters for the sources that are heard from their place in the world.
-#[cfg(any(feature = "gizmos", feature = "occluders"))]
+#[cfg(any(feature = "acoustics", feature = "gizmos", feature = "occluders"))]
 pub(crate) type InWorld = (Without<HeadLocked>, Without<NonSpatial>, Without<PlaneWave>);
 
 /// When [voices](crate::InterauralSettings::voices) run short, higher priorities are heard, and

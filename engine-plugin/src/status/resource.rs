@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use bevy_ecs::prelude::*;
 use bevy_math::{Isometry3d, Vec3};
-use interaural::{DeviceStatus, Layout, Renderer, Stats};
+use interaural::{DeviceStatus, Layout, Renderer, Stats, TraceStats, TracedSpace};
 
 /// One real or virtual loudspeaker.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +35,8 @@ pub struct InterauralStatus {
     pub(super) near_instability: bool,
     pub(super) head: Isometry3d,
     pub(super) head_is_tracked: bool,
+    pub(super) trace_stats: TraceStats,
+    pub(super) traced_spaces: Vec<TracedSpace>,
 }
 
 impl InterauralStatus {
@@ -134,5 +136,15 @@ impl InterauralStatus {
     /// Whether a headset gives a valid pose, or else the listener is inside a [`TrackingSpace`](crate::TrackingSpace).
     pub fn head_is_tracked(&self) -> bool {
         self.head_is_tracked
+    }
+
+    /// The size of the level that sound is traced through, the work done on it so far, and whether it is ready.
+    pub fn trace_stats(&self) -> TraceStats {
+        self.trace_stats
+    }
+
+    /// The reverberant spaces that have been measured in the level: the listener's, and one beyond an opening.
+    pub fn traced_spaces(&self) -> &[TracedSpace] {
+        &self.traced_spaces
     }
 }

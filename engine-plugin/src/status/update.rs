@@ -102,6 +102,8 @@ pub(crate) fn update_after_frame(
     let spatializer = engine.spatializer();
     status.head = head.in_world;
     status.head_is_tracked = head.is_tracked;
+    status.trace_stats = spatializer.trace_stats();
+    spatializer.traced_spaces().clone_into(&mut status.traced_spaces);
     status.is_suspended = spatializer.is_suspended();
     status.is_switching = config.is_loading || spatializer.is_configuring();
     // A renderer may have arrived since `receive_events`. The switch must not end before it is named.

@@ -9,6 +9,8 @@ mod control;
 mod devices;
 mod endings;
 mod game;
+#[cfg(feature = "acoustics")]
+mod level;
 mod lifecycle;
 mod listener;
 mod log;

@@ -258,3 +258,21 @@ fn a_source_that_moved_while_it_waited_for_its_sound_does_not_start_with_old_ray
     assert!(game.record(0.3).is_silent());
     assert!(game.progress(alarm).is_playing());
 }
+
+#[test]
+fn a_wall_of_many_triangles_blocks_everywhere_but_its_window_even_along_shared_edges() {
+    let square = |(x, y): (u8, u8)| {
+        Mesh::from(Rectangle::new(1.0, 1.0)).translated_by(Vec3::new(x.into(), y.into(), 0.0) + 0.5)
+    };
+    let squares = (0..8).flat_map(|x| (0..8).map(move |y| (x, y))).filter(|&it| it != (3, 3));
+    let join = |mut wall: Mesh, square| wall.merge(&square).map(|()| wall).unwrap();
+    let mut game = Game::new();
+    let mesh = game.add(squares.map(square).reduce(join).unwrap());
+    let wall = game.spawn((Mesh3d(mesh), Occluder::default())).id();
+    let source = game.noise((at(0.0, 0.0, -4.0), RayOcclusion::default().with_rays(1)));
+    for (x, y) in (4..11).flat_map(|x| (4..11).map(move |y| (x as f32 / 2.0, y as f32 / 2.0))) {
+        game.put(wall, at(-x, -y, -2.0));
+        let is_in_window = (x, y) == (3.5, 3.5);
+        assert_eq!(occlusion(&mut game, source).amount == 0.0, is_in_window, "at {x}, {y}");
+    }
+}

@@ -28,6 +28,8 @@ fn public_types_keep_their_type_paths() {
     assert_in_module!("source::placement": HeadLocked, NonSpatial, PlaneWave, SoundPriority);
     assert_in_module!("source::placement": Teleported, TranslationCutoff);
     assert_in_module!("source::progress": FinishReason, SoundProgress);
+    #[cfg(feature = "acoustics")]
+    assert_in_module!("level": AcousticGeometry, AcousticMaterial, AcousticShapes, LevelAcoustics, NoAcoustics);
     #[cfg(feature = "gizmos")]
     assert_in_module!("gizmos": SoundGizmos);
     #[cfg(feature = "occluders")]

@@ -1,13 +1,17 @@
-//! Draws what cannot be seen: sources, their reach, rooms and loudspeakers.
+//! Draws what cannot be seen: sources, their reach, rooms, loudspeakers, and what is traced through the level.
+
+pub(crate) mod config;
+mod decay;
+mod paths;
 
 use bevy_app::{App, Plugin, PostUpdate};
 use bevy_color::{Alpha, Color, Mix, Srgba, palettes::tailwind};
 use bevy_ecs::prelude::*;
 use bevy_gizmos::{GizmoMeshSystems, prelude::*};
 use bevy_math::{Isometry3d, Quat, Vec3};
-use bevy_reflect::prelude::*;
 use bevy_transform::prelude::*;
 
+use self::config::SoundGizmos;
 use crate::{
     engine::AudioEngine,
     playback::sound_settings::to_core_directivity,
@@ -31,46 +35,17 @@ const RANGE: Srgba = tailwind::SKY_400;
 const BEAM: Srgba = tailwind::AMBER_400;
 const ROOM: Srgba = tailwind::VIOLET_400;
 
-/// Draws sources, ranges, cones, rooms and loudspeakers. Add it after Bevy's `GizmoPlugin`.
+/// Draws sources, ranges, cones, rooms, loudspeakers, traced paths and decay times. Add it after Bevy's `GizmoPlugin`.
 ///
 /// A source is green while it is heard, redder as it is occluded, and grey while virtual or stopped.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct InterauralGizmosPlugin;
 
-/// What [`InterauralGizmosPlugin`] draws. Everything is on by default.
-///
-/// ```
-/// # use bevy::prelude::*; use bevy_gizmos::prelude::*; use bevy_interaural::prelude::*;
-/// fn hide_ranges(mut store: ResMut<GizmoConfigStore>) {
-///     store.config_mut::<SoundGizmos>().1.ranges = false;
-/// }
-/// ```
-#[derive(GizmoConfigGroup, Reflect, Clone, Debug)]
-#[non_exhaustive]
-pub struct SoundGizmos {
-    /// A ball at each source, of its [`SoundSize`].
-    pub sources: bool,
-    /// Rings at the distances of a source's [`Attenuation`].
-    pub ranges: bool,
-    /// Each source's [`Directivity`].
-    pub cones: bool,
-    /// The walls of each [`SoundRoom`].
-    pub rooms: bool,
-    /// Real or virtual loudspeakers, lit by their level.
-    pub loudspeakers: bool,
-}
-
-impl Default for SoundGizmos {
-    fn default() -> Self {
-        Self { sources: true, ranges: true, cones: true, rooms: true, loudspeakers: true }
-    }
-}
-
 impl Plugin for InterauralGizmosPlugin {
     fn build(&self, app: &mut App) {
         app.init_gizmo_group::<SoundGizmos>().add_systems(
             PostUpdate,
-            (draw_sources, draw_rooms, draw_loudspeakers)
+            (draw_sources, draw_rooms, draw_loudspeakers, paths::draw_paths, decay::draw_decay)
                 .chain()
                 .run_if(resource_exists::<AudioEngine>)
                 .after(InterauralSystems::Flush)
