@@ -138,6 +138,35 @@ def shaker(random):
     return loop
 
 
+def marimba(random: np.random.Generator) -> np.ndarray:
+    """Short phrases, with rests in which a room rings on. A tuned bar's modes are at 1, 4 and 10 times its pitch."""
+    loop = np.zeros_like(clock(9.6))
+    for bar, phrase in enumerate([(62, 69, 74, 78, 76, 74), (59, 66, 71, 74, 78, 83), (67, 71, 74, 79, 78, 74), (69, 73, 76, 81, 76, 69)]):
+        for step, note in enumerate(phrase):
+            pitch = hertz(note)
+            sound = modes(0.6, [(pitch, 1, 0.09), (4 * pitch, 0.6, 0.04), (10 * pitch, 0.3, 0.015)])
+            sound += 0.25 * struck(noise(random, 0.6, 500, 8000), 0.004)
+            add(loop, 2.4 * bar + 0.3 * step + 0.01, sound * random.uniform(0.75, 1))
+    return loop
+
+
+def pendulum(random: np.random.Generator) -> np.ndarray:
+    """A clock's tick and tock."""
+    loop = np.zeros_like(clock(1.2))
+    for start, pitch in [(0.01, 940), (0.61, 720)]:
+        knock = modes(0.15, [(pitch / 3, 0.4, 0.02), (pitch, 1, 0.012), (pitch * 2.4, 0.6, 0.007)])
+        add(loop, start, knock + 0.4 * struck(noise(random, 0.15, 1000, 10_000), 0.003))
+    return loop
+
+
+def latch(random: np.random.Generator) -> np.ndarray:
+    """A heavy door's thud, and then its bolt."""
+    sound = modes(0.4, [(85, 1, 0.05), (160, 0.7, 0.04), (310, 0.5, 0.025)]) + 0.3 * struck(noise(random, 0.4, 200, 2000), 0.015)
+    bolt = modes(0.1, [(2100, 0.4, 0.01), (3700, 0.3, 0.006)]) + 0.2 * struck(noise(random, 0.1, 2000, 10_000), 0.004)
+    add(sound, 0.06, bolt)
+    return sound
+
+
 def tick(_random):
     return modes(0.1, [(1320, 1, 0.012), (2640, 0.3, 0.006)])
 
@@ -203,7 +232,7 @@ def radio(_random):
     )
 
 
-SOUNDS = [bowl, castanets, drums, fanfare, garden, propeller, radio, shaker, speech, strings, tick, water]
+SOUNDS = [bowl, castanets, drums, fanfare, garden, latch, marimba, pendulum, propeller, radio, shaker, speech, strings, tick, water]
 
 
 def write(make):

@@ -44,8 +44,11 @@ fn apply(
     player: Res<Player>,
     mut muted: ResMut<PlaceMuted>,
     mut settings: ResMut<InterauralSettings>,
+    mut acoustics: ResMut<LevelAcoustics>,
 ) {
     muted.set_if_neq(PlaceMuted(experiment.is_some()));
+    let is_traced = preferences.acoustics && experiment.is_none();
+    acoustics.reborrow().map_unchanged(|acoustics| &mut acoustics.enabled).set_if_neq(is_traced);
     let no_experiment = Experiment::default();
     let imposed = experiment.as_deref().unwrap_or(&no_experiment);
     let layout = catalogue.layout(&preferences.layout).handle.clone();

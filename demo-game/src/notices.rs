@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use bevy::prelude::*;
+use bevy::{asset::AssetLoadFailedEvent, prelude::*};
 use bevy_interaural::prelude::*;
 
 use crate::schedule::Step;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, collect_sound_problems.in_set(Step::Input));
+    app.add_systems(Update, collect_problems.in_set(Step::Input));
 }
 
 /// Unread messages, oldest first.
@@ -38,11 +38,15 @@ impl Notices {
     }
 }
 
-fn collect_sound_problems(
+fn collect_problems(
+    mut scenes: MessageReader<AssetLoadFailedEvent<WorldAsset>>,
     mut errors: MessageReader<InterauralError>,
     mut notices: ResMut<Notices>,
 ) {
-    // The plugin has logged these already.
+    // Bevy and the plugin have logged these already.
+    for failure in scenes.read() {
+        notices.show(&format!("{}: {}", failure.path.path().display(), failure.error));
+    }
     for error in errors.read() {
         notices.show(&error.to_string());
     }

@@ -1,4 +1,4 @@
-//! One button does whatever suits the thing pointed at: click the panel, pick up, or teleport.
+//! One button does whatever suits the thing pointed at: click the panel, pick up, open the door, or teleport.
 
 use std::f32::consts::PI;
 
@@ -17,7 +17,13 @@ use crate::{
         model::{Model, glowing},
     },
     panel::placement::Panel,
-    place::{hall::wall_in_the_way, landmarks::GARDEN_RADIUS, sources::Portable},
+    place::{
+        door::Door,
+        flight::ListenerPose,
+        landmarks::GARDEN_RADIUS,
+        sources::Portable,
+        walls::{Block, Solid, Walls},
+    },
     player::{
         input::{PlayerRequest, Pointer, PointerTarget, in_headset},
         rig::move_body,
@@ -29,7 +35,7 @@ const REACH_METRES: f32 = 8.0;
 const GRAB_RADIUS_METRES: f32 = 0.2;
 
 pub fn plugin(app: &mut App) {
-    let act = (aim, carry).chain().before(move_body);
+    let act = (aim, carry, push_door).chain().before(move_body);
     app.add_systems(Startup, spawn_markers)
         .add_systems(Update, (act, show_markers.after(move_body)).in_set(Step::Act));
 }
@@ -55,21 +61,37 @@ fn spawn_markers(mut commands: Commands, mut meshes: MeshFactory) {
     commands.spawn((PointerMarker::Ring, meshes.solid(ring), Visibility::Hidden));
 }
 
-fn ground_under(ray: Ray3d) -> Option<Vec3> {
+fn ground_under(ray: Ray3d, walls: &Walls) -> Option<Vec3> {
     let distance = ray.intersect_plane(Vec3::ZERO, InfinitePlane3d::new(Vec3::Y))?;
     let point = ray.get_point(distance);
-    let is_reachable = point.length() < GARDEN_RADIUS && !wall_in_the_way(ray.origin, point);
+    let is_reachable = point.length() < GARDEN_RADIUS && !walls.bar(ray.origin, point);
     is_reachable.then_some(point)
 }
 
 fn portable_under(
     ray: Ray3d,
     portables: &Query<(Entity, &Transform), With<Portable>>,
+    walls: &Walls,
 ) -> Option<PointerTarget> {
     let cast = RayCast3d::from_ray(ray, REACH_METRES);
     portables.iter().find_map(|(entity, pose)| {
         cast.sphere_intersection_at(&BoundingSphere::new(pose.translation, GRAB_RADIUS_METRES))?;
-        Some(PointerTarget::Portable { entity, in_world: pose.translation })
+        let in_world = pose.translation;
+        (!walls.hide(ray.origin, in_world)).then_some(PointerTarget::Portable { entity, in_world })
+    })
+}
+
+fn door_under(
+    ray: Ray3d,
+    doors: &Query<(Entity, &Children), With<Door>>,
+    solids: &Query<&GlobalTransform, With<Solid>>,
+    walls: &Walls,
+) -> Option<PointerTarget> {
+    doors.iter().find_map(|(entity, children)| {
+        let leaf = Block::of_solid(solids.iter_many(children).next()?);
+        // The leaf is one of the walls, so the point is taken just short of it.
+        let in_world = ray.get_point(leaf.entered_at(ray, REACH_METRES, 0.02)?);
+        (!walls.hide(ray.origin, in_world)).then_some(PointerTarget::Door { entity, in_world })
     })
 }
 
@@ -78,6 +100,9 @@ fn aim(
     panel: Res<Panel>,
     experiment: Option<Res<Experiment>>,
     portables: Query<(Entity, &Transform), With<Portable>>,
+    doors: Query<(Entity, &Children), With<Door>>,
+    solids: Query<&GlobalTransform, With<Solid>>,
+    walls: Walls,
     mut target: ResMut<PointerTarget>,
     mut requests: MessageWriter<PlayerRequest>,
 ) {
@@ -87,14 +112,17 @@ fn aim(
         requests.write(PlayerRequest::Teleport(point));
     }
     let ray = pointer.ray();
-    let plane_hit = ray.and_then(|ray| panel.hit(ray));
+    let plane_hit =
+        ray.and_then(|ray| panel.hit(ray).filter(|&(_, at)| !walls.hide(ray.origin, at)));
     let panel_target =
         plane_hit.map(|(on_panel, in_world)| PointerTarget::Panel { on_panel, in_world });
     let is_dragging = pointer.held && !pointer.pressed;
     if is_dragging {
         match *target {
             PointerTarget::Panel { .. } => *target = panel_target.unwrap_or(*target),
-            PointerTarget::Ground(_) => *target = PointerTarget::Ground(ray.and_then(ground_under)),
+            PointerTarget::Ground(_) => {
+                *target = PointerTarget::Ground(ray.and_then(|ray| ground_under(ray, &walls)))
+            }
             _ => {}
         }
         return;
@@ -108,8 +136,10 @@ fn aim(
     {
         // A near miss of the panel must not teleport the player through it.
         let is_near_miss = hits(panel.bounds().inflate(80.0));
-        let ground = ground_under(ray).filter(|_| !is_near_miss);
-        portable_under(ray, &portables).or(ground.map(|point| PointerTarget::Ground(Some(point))))
+        let ground = ground_under(ray, &walls).filter(|_| !is_near_miss);
+        portable_under(ray, &portables, &walls)
+            .or_else(|| door_under(ray, &doors, &solids, &walls))
+            .or(ground.map(|point| PointerTarget::Ground(Some(point))))
     } else {
         None
     };
@@ -135,6 +165,20 @@ fn carry(
     }
 }
 
+fn push_door(
+    pointer: Res<Pointer>,
+    target: Res<PointerTarget>,
+    head: Res<ListenerPose>,
+    mut doors: Query<(&mut Door, &GlobalTransform)>,
+) {
+    if pointer.pressed
+        && let PointerTarget::Door { entity, .. } = *target
+        && let Ok((mut door, hinge)) = doors.get_mut(entity)
+    {
+        door.toggle(hinge, head.0.translation);
+    }
+}
+
 fn show_markers(
     pointer: Res<Pointer>,
     target: Res<PointerTarget>,
@@ -144,9 +188,9 @@ fn show_markers(
     let is_carrying = pointer.held && matches!(*target, PointerTarget::Portable { .. });
     let has_beam = in_headset(state) && !is_carrying;
     let beam_end = match *target {
-        PointerTarget::Panel { in_world, .. } | PointerTarget::Portable { in_world, .. } => {
-            Some(in_world)
-        }
+        PointerTarget::Panel { in_world, .. }
+        | PointerTarget::Portable { in_world, .. }
+        | PointerTarget::Door { in_world, .. } => Some(in_world),
         PointerTarget::Ground(point) => point,
         PointerTarget::Nothing => None,
     };
@@ -160,6 +204,9 @@ fn show_markers(
             (PointerMarker::Beam, _) if has_beam => pointer.pose.map(beam_from),
             (PointerMarker::Dot, PointerTarget::Panel { in_world, .. }) if has_beam => {
                 Some(Transform::from_translation(in_world))
+            }
+            (PointerMarker::Dot, PointerTarget::Door { in_world, .. }) => {
+                Some(Transform::from_translation(in_world).with_scale(Vec3::splat(4.0)))
             }
             (PointerMarker::Ring, PointerTarget::Ground(Some(point))) => {
                 Some(ring_at(point, if pointer.held { 1.0 } else { 0.6 }))

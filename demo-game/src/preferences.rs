@@ -58,6 +58,9 @@ pub struct Preferences {
     pub hrtf: Option<String>,
     pub device: Option<String>,
     pub room: bool,
+    /// Whether the villa's meshes act on sound. Saved only when off, since the released demo refuses the key.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub acoustics: bool,
     pub volume_db: f32,
     pub layout_centre: Option<LayoutCentre>,
 }
@@ -74,6 +77,7 @@ impl Default for Preferences {
             hrtf: None,
             device: None,
             room: true,
+            acoustics: true,
             volume_db: 0.0,
             layout_centre: None,
         }

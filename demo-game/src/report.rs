@@ -11,6 +11,7 @@ use crate::{
     notices::Notices,
     options::Options,
     panel::{placement::Panel, ui::Ui},
+    place::door::Door,
     player::{
         body::{Player, yaw},
         input::{PointerTarget, in_headset},
@@ -33,6 +34,8 @@ fn write(
     status: Res<InterauralStatus>,
     state: Option<Res<XrState>>,
     sources: Query<(&Name, &GlobalTransform), With<SoundSource>>,
+    door: Option<Single<(&Door, &GlobalTransform)>>,
+    acoustics: Res<LevelAcoustics>,
     mut notices: ResMut<Notices>,
 ) {
     let Some(path) = &options.report else { return };
@@ -49,6 +52,11 @@ fn write(
     let sources = sources
         .iter()
         .map(|(name, pose)| (name.to_string(), json!(in_tracking_space(pose.translation()))));
+    let door = door.map(|door| {
+        let (door, hinge) = *door;
+        let middle = in_tracking_space(hinge.transform_point(Vec3::new(0.0, 1.25, 0.75)));
+        json!({ "open": door.is_open(), "at_rest": door.is_at_rest(), "middle": middle })
+    });
     let report = json!({
         "version": 1,
         "frame": frame.0,
@@ -62,6 +70,8 @@ fn write(
         "yaw_in_world_deg": yaw(player.head_in_world()).to_degrees(),
         "widgets": widgets.collect::<serde_json::Map<_, _>>(),
         "sources": sources.collect::<serde_json::Map<_, _>>(),
+        "door": door,
+        "acoustics": acoustics.enabled,
         "notices": notices.0,
     });
     let partial = path.with_extension("partial");

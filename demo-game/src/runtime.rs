@@ -50,6 +50,8 @@ pub fn add_engine(app: &mut App, options: &Options) {
     let pbr = PbrPlugin {
         use_gpu_instance_buffer_builder: false,
         add_default_deferred_lighting_plugin: false,
+        // The villa is drawn with the demo's own material.
+        gltf_enable_standard_materials: false,
         ..default()
     };
     let plugins = DefaultPlugins

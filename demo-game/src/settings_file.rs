@@ -133,6 +133,19 @@ mod tests {
     }
 
     #[test]
+    fn acoustics_are_on_in_an_older_file_and_stay_off_once_switched() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("settings.toml"), VERSION_1).unwrap();
+        let mut first = demo_with_data_in(folder.path());
+        let mut preferences = first.world_mut().resource_mut::<Preferences>();
+        assert!(preferences.acoustics);
+        preferences.acoustics = false;
+        let chosen = preferences.clone();
+        first.update();
+        assert_eq!(*demo_with_data_in(folder.path()).world().resource::<Preferences>(), chosen);
+    }
+
+    #[test]
     fn a_choice_lasts_to_the_next_run() {
         let folder = tempfile::tempdir().unwrap();
         let mut first = demo_with_data_in(folder.path());

@@ -9,6 +9,7 @@ import time
 import tomllib
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -58,6 +59,14 @@ def a_broken_sofa_file_is_reported_and_the_demo_plays_on(player, recording, data
     assert player.report["notices"] == [], player.report["notices"]
     assert (data / "heads/broken.sofa").read_bytes() == BROKEN_SOFA
     player.machine.wait_until("the place's sound", lambda: recording.listen().level_db() > -50)
+
+
+@check
+def acoustics_are_switched_off_and_that_is_saved(player: Player, _: Recording, data: Path) -> None:
+    """They stay off for the checks of the bowl, whose steady chord would beat with the villa's echo."""
+    player.click("Villa", "Acoustics on", "Listen")
+    assert not player.report["acoustics"]
+    assert tomllib.loads((data / "settings.toml").read_text())["acoustics"] is False
 
 
 @check
@@ -209,6 +218,26 @@ def teleporting_past_the_bowl_puts_it_on_the_other_side(player, recording, _):
     return f"{assert_side(after, 'left')}, {gain:+.1f} dB"
 
 
+@check
+def the_trigger_opens_and_shuts_the_door_on_the_marimba(player: Player, recording: Recording, _: Path) -> str:
+    player.press("B")
+    player.click("Listen", "Marimba", "Villa", "Acoustics off", "Dead room")
+    levels = []
+    for is_open in (True, False):
+        player.push_door(is_open)
+        # One phrase.
+        levels.append(recording.listen(seconds=2.4).level_db())
+    opened, shut = levels
+    assert opened > max(shut + 15, -60), f"{opened:.1f} dB with the door open, and {shut:.1f} dB with it shut"
+
+    # The lawn behind the dead room's wall.
+    before = player.report["head_in_world"]
+    player.click_at([4, 0, 0])
+    assert player.report["head_in_world"] == before, "the player has passed a wall"
+    player.click("Entrance")
+    return f"{opened - shut:.1f} dB"
+
+
 def read_rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
@@ -216,6 +245,7 @@ def read_rows(path):
 def rate_page(player, recording, path, scores):
     """Moves each slider in turn, and returns what each condition sounded like."""
     player.place_of("Reference")
+    assert not player.report["acoustics"], "the villa is heard in a listening test"
     heard = {}
     for rated, score in enumerate(scores, 1):
         sliders = list("ABCDEFGHIJ"[:rated])
@@ -302,13 +332,19 @@ def with_no_runtime_and_broken_settings_it_runs_on_the_desktop(player, recording
     desktop = Desktop(machine, "--low-graphics")
     assert len([line for line in machine.log("demo").splitlines() if line.startswith("No headset")]) == 1
     assert "settings.toml" in desktop.report["notices"][0], desktop.report["notices"]
-    desktop.click("Bowl")
+    desktop.click("Villa", "Acoustics on", "Listen", "Bowl")
     desktop.do("key", "Tab")
     desktop.wait_for_renderer("hos:5")
     heard = [assert_side(recording.listen(), "right")]
     for _ in range(2):
         desktop.do("key", "e")
     heard.append(assert_side(recording.listen(), "left"))
+    for _ in range(2):
+        desktop.do("key", "q")
+    desktop.click("Villa", "Great hall")
+    for _ in range(2):
+        desktop.do("key", "e")
+    desktop.push_door(is_open=True)
     assert (data / "settings.toml").read_text() == broken
     return ", ".join(heard)
 

@@ -39,6 +39,33 @@ def on_the_desktop(machine, folder):
     machine.stop("demo")
 
 
+def in_the_villa(machine: Machine, folder: Path) -> None:
+    desktop = Desktop(machine, "--desktop")
+    machine.wait_until("the shaders", lambda: is_drawn(machine))
+    desktop.wait_until("the villa", lambda report: report["door"])
+
+    def turn_and_photograph(keys: str, name: str) -> None:
+        for key in keys:
+            desktop.do("key", key)
+        photograph(desktop, folder / f"villa-{name}.png")
+
+    turn_and_photograph("q", "outside")
+    desktop.do("key", "e")
+    desktop.click("Villa", "Corner")
+    turn_and_photograph("", "panel")
+    turn_and_photograph("qq", "corridor")
+    desktop.do("key", "space")
+    desktop.click("Great hall")
+    turn_and_photograph("qq", "hall")
+    turn_and_photograph("qq", "door")
+    desktop.push_door(is_open=True)
+    desktop.do("key", "space")
+    desktop.click("Sound gizmos", "Dead room")
+    turn_and_photograph("", "decay")
+    turn_and_photograph("qqqq", "paths")
+    machine.stop("demo")
+
+
 def in_the_headset(machine, folder):
     settings = machine.folder / "data/settings.toml"
     settings.parent.mkdir()
@@ -80,6 +107,7 @@ def main(root, program, folder):
     with Machine(root, program, SCREEN) as machine:
         in_the_headset(machine, folder)
         on_the_desktop(machine, folder)
+        in_the_villa(machine, folder)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,11 @@ class Onlooker:
         for widget in widgets:
             self.click_at(self.place_of(widget, across, down))
 
+    def push_door(self, is_open: bool) -> None:
+        self.click_at(self.wait_until("the villa", lambda report: report["door"])["middle"])
+        assert self.report["door"]["open"] == is_open, "the door did not take the click"
+        self.wait_until("the door's swing", lambda report: report["door"]["at_rest"])
+
     def wait_for_renderer(self, name):
         self.wait_until(name, lambda report: report["renderer"] == name and not report["switching"])
 

@@ -32,11 +32,15 @@ impl Plugin for LeanPlugin {
         if let Some(mut clusters) = app.world_mut().get_resource_mut::<GlobalClusterSettings>() {
             clusters.gpu_clustering = None;
         }
-        // Handing such short systems to other threads takes longer than running them.
-        for part in app.sub_apps_mut().iter_mut() {
-            for (_, schedule) in part.world_mut().resource_mut::<Schedules>().iter_mut() {
-                schedule.set_executor(SingleThreadedExecutor::new());
-            }
+        run_systems_on_one_thread(app);
+    }
+}
+
+/// Handing such short systems to other threads takes longer than running them.
+pub fn run_systems_on_one_thread(app: &mut App) {
+    for part in app.sub_apps_mut().iter_mut() {
+        for (_, schedule) in part.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
         }
     }
 }

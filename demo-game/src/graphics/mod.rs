@@ -2,30 +2,37 @@
 
 pub mod canvas;
 mod glyphs;
-mod lean;
+pub mod lean;
 pub mod materials;
 pub mod mesh_factory;
 pub mod model;
+mod scenes;
 
 use bevy::{
     core_pipeline::tonemapping::{DebandDither, Tonemapping},
+    gltf::GltfPlugin,
+    image::{CompressedImageFormatSupport, CompressedImageFormats},
     light::cluster::ClusterConfig,
     prelude::*,
     render::view::NoIndirectDrawing,
+    world_serialization::WorldSerializationPlugin,
 };
 
 use self::materials::{HAZE, Materials};
 use crate::options::Options;
 
 pub fn plugin(app: &mut App) {
-    app.add_plugins((materials::plugin, lean::LeanPlugin))
+    app.add_plugins((materials::plugin, lean::LeanPlugin, scenes::plugin))
         .insert_resource(ClearColor(HAZE))
         .add_observer(set_up_camera);
 }
 
 /// Lets the place be built where nothing is drawn.
 pub fn unseen_plugin(app: &mut App) {
-    app.init_asset::<Mesh>().init_resource::<Materials>();
+    app.init_asset::<Mesh>()
+        .init_resource::<Materials>()
+        .insert_resource(CompressedImageFormatSupport(CompressedImageFormats::NONE))
+        .add_plugins((WorldSerializationPlugin, GltfPlugin::default(), scenes::plugin));
 }
 
 /// Also reaches the eyes' cameras, which OpenXR spawns.

@@ -53,7 +53,15 @@ pub fn begin(
     ui.begin(point, pointer.pressed, pointer.held);
     ui.canvas.rounded(area(0.0, 0.0, WIDTH, HEIGHT), 32.0, BACKGROUND);
     if experiment.is_none() {
-        let tabs = [Page::Listen, Page::Output, Page::Find, Page::Compare, Page::Head, Page::Help];
+        let tabs = [
+            Page::Listen,
+            Page::Output,
+            Page::Villa,
+            Page::Find,
+            Page::Compare,
+            Page::Head,
+            Page::Help,
+        ];
         for (index, tab) in tabs.into_iter().enumerate() {
             if ui.choice(cell(30.0, index, tabs.len()), &format!("{tab:?}"), *page == tab) {
                 *page = tab;

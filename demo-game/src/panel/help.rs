@@ -20,6 +20,7 @@ const CONTROLLERS: &[(&str, &str)] = &[
     ("Trigger on the panel", "Click"),
     ("Trigger on the ground", "Teleport"),
     ("Trigger on the radio", "Hold it; bring it to your ear"),
+    ("Trigger on the door", "Open or shut it"),
     ("Stick or pad, sideways", "Snap turn"),
     ("A, X or right grip", "Swap renderers A and B"),
     ("Stick click or left grip", "Next renderer"),
@@ -29,7 +30,7 @@ const CONTROLLERS: &[(&str, &str)] = &[
 const DESKTOP: &[(&str, &str)] = &[
     ("Right drag, arrow keys", "Look round"),
     ("W A S D; Q E", "Walk; snap turn"),
-    ("Click the ground", "Teleport"),
+    ("Click the ground; the door", "Teleport; open or shut it"),
     ("Drag the radio; wheel", "Hold it; pass it round your head"),
     ("Tab; R", "Swap A and B; next renderer"),
     ("Space", "Fetch this panel"),
@@ -46,7 +47,7 @@ pub fn page(
 ) {
     let controls = if in_headset(state) { CONTROLLERS } else { DESKTOP };
     for (row, (control, effect)) in controls.iter().enumerate() {
-        let y = 175.0 + 62.0 * row as f32;
+        let y = 170.0 + 58.0 * row as f32;
         ui.canvas.text(MARGIN, y, SMALL_TEXT, ACCENT, control);
         ui.canvas.text(560.0, y, SMALL_TEXT, TEXT, effect);
     }

@@ -22,12 +22,12 @@ pub fn page(mut ui: ResMut<Ui>, mut preferences: ResMut<Preferences>, mut solo: 
 
     ui.canvas.text(MARGIN, 603.0, TEXT_SIZE, QUIET, "Hear");
     for (index, source) in [None].into_iter().chain(SOURCE_NAMES.map(Some)).enumerate() {
-        if ui.choice(grid_cell(640.0, index, 5), source.unwrap_or("All"), solo.0 == source) {
+        if ui.choice(grid_cell(640.0, index, 6), source.unwrap_or("All"), solo.0 == source) {
             solo.0 = source;
         }
     }
     let label = if preferences.room { "Room on" } else { "Room off" };
-    if ui.choice(cell(560.0, 4, 5), label, preferences.room) {
+    if ui.choice(cell(560.0, 5, 6), label, preferences.room) {
         preferences.room = !preferences.room;
     }
 }

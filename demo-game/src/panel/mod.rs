@@ -8,6 +8,7 @@ mod output;
 pub mod page;
 pub mod placement;
 pub mod ui;
+mod villa;
 
 use bevy::prelude::*;
 
@@ -23,6 +24,7 @@ pub fn plugin(app: &mut App) {
     let pages = (
         listen::page.run_if(is_open(Page::Listen)),
         output::page.run_if(is_open(Page::Output)),
+        villa::page.run_if(is_open(Page::Villa)),
         help::page.run_if(is_open(Page::Help)),
     );
     let after_pages =

@@ -7,6 +7,7 @@ use bevy::prelude::*;
 pub enum Page {
     Listen,
     Output,
+    Villa,
     Find,
     Compare,
     Head,

@@ -6,6 +6,7 @@ use super::ui::{HEIGHT, WIDTH};
 use crate::{
     experiment::Experiment,
     graphics::canvas::{METRES_PER_UNIT, area},
+    place::walls::Walls,
     player::{
         body::{Player, upright},
         input::PlayerRequest,
@@ -13,6 +14,8 @@ use crate::{
 };
 
 const DISTANCE_METRES: f32 = 1.45;
+/// Where a wall is in the way, the panel comes nearer and shrinks to match, down to this share.
+const LEAST_SCALE: f32 = 0.2;
 
 /// Where the panel goes, relative to the player.
 #[derive(Clone, Copy)]
@@ -51,7 +54,7 @@ impl Panel {
         let distance = ray.intersect_plane(self.pose.translation, InfinitePlane3d::new(normal))?;
         let in_world = ray.get_point(distance);
         let from_centre =
-            self.pose.rotation.inverse() * (in_world - self.pose.translation) / METRES_PER_UNIT;
+            self.pose.compute_affine().inverse().transform_point3(in_world) / METRES_PER_UNIT;
         let on_panel = Vec2::new(WIDTH / 2.0 + from_centre.x, HEIGHT / 2.0 - from_centre.y);
         is_from_the_front.then_some((on_panel, in_world))
     }
@@ -66,6 +69,7 @@ pub fn place(
     mut requests: MessageReader<PlayerRequest>,
     player: Res<Player>,
     experiment: Option<Res<Experiment>>,
+    walls: Walls,
     mut panel: ResMut<Panel>,
 ) {
     for request in requests.read() {
@@ -91,4 +95,15 @@ pub fn place(
     panel.pose = Transform::from_translation(position).with_rotation(rotation);
     // A seated player's panel would otherwise sink into the floor.
     panel.pose.translation.y = panel.pose.translation.y.max(0.7);
+
+    let corners = [(0.0, 0.0), (WIDTH, 0.0), (0.0, HEIGHT), (WIDTH, HEIGHT)]
+        .map(|corner| panel.to_world(corner.into()));
+    let eyes = head.translation;
+    let is_hidden = |scale| corners.iter().any(|&corner| walls.bar(eyes, eyes.lerp(corner, scale)));
+    let mut scale = 1.0;
+    while scale > LEAST_SCALE && is_hidden(scale) {
+        scale *= 0.9;
+    }
+    panel.pose.translation = eyes.lerp(panel.pose.translation, scale);
+    panel.pose.scale = Vec3::splat(scale);
 }

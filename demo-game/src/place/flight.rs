@@ -4,9 +4,13 @@ use std::f32::consts::TAU;
 
 use bevy::prelude::*;
 
-use super::mix::{PlaceMuted, Solo, is_heard};
+use super::{
+    mix::{PlaceMuted, Solo, is_heard},
+    villa,
+};
 use crate::graphics::mesh_factory::visible_if;
 
+const ORBIT_RADIUS: f32 = 1.0;
 const ORBIT_SECONDS: f32 = 7.0;
 /// The plane passes at 27 m/s, on a circle that touches the garden.
 const FLIGHT_RADIUS: f32 = 60.0;
@@ -30,7 +34,10 @@ pub fn fly(
 ) {
     // The beetle trails the head, so that it flies over after a teleport.
     let centre = centre.get_or_insert(head.0.translation);
-    centre.smooth_nudge(&head.0.translation, 2.0, time.delta_secs());
+    // It keeps clear of the villa, through whose walls it would fly.
+    if villa::distance_to(head.0.translation) > 1.2 * ORBIT_RADIUS {
+        centre.smooth_nudge(&head.0.translation, 2.0, time.delta_secs());
+    }
     for (flight, mut pose) in &mut fliers {
         let angle = |period_seconds: f32| {
             TAU * (time.elapsed_secs_f64() / f64::from(period_seconds)).fract() as f32
@@ -39,8 +46,10 @@ pub fn fly(
             Flight::RoundTheHead => {
                 let heading = Quat::from_rotation_y(angle(ORBIT_SECONDS));
                 let height = 0.25 + 0.4 * angle(1.7 * ORBIT_SECONDS).sin();
-                Transform::from_translation(*centre + heading * Vec3::new(1.0, height, 0.0))
-                    .with_rotation(heading)
+                Transform::from_translation(
+                    *centre + heading * Vec3::new(ORBIT_RADIUS, height, 0.0),
+                )
+                .with_rotation(heading)
             }
             Flight::PastTheGarden => {
                 let heading = Quat::from_rotation_y(angle(FLIGHT_SECONDS) + 1.9);

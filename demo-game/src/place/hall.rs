@@ -3,7 +3,7 @@
 use bevy::{
     math::{
         Vec3A,
-        bounding::{Aabb3d, BoundingVolume, RayCast3d},
+        bounding::{Aabb3d, BoundingVolume},
         vec3,
     },
     prelude::*,
@@ -26,7 +26,7 @@ const DOOR_HALF_WIDTH: f32 = 0.9;
 const DOOR_HEIGHT: f32 = 2.7;
 const THICKNESS: f32 = 0.3;
 
-fn walls() -> [Aabb3d; 7] {
+pub(super) fn walls() -> [Aabb3d; 7] {
     let inner = HALL;
     let outer = HALL.grow(vec3(THICKNESS, 0.0, THICKNESS));
     let span = |min: Vec3A, max: Vec3A| Aabb3d { min, max };
@@ -44,16 +44,6 @@ fn walls() -> [Aabb3d; 7] {
     let ceiling =
         span(outer.min.with_y(outer.max.y) - 0.3 * Vec3A::new(1.0, 0.0, 1.0), outer.max + 0.3);
     [left, right, far, left_of_door, right_of_door, over_door, ceiling]
-}
-
-/// Whether a wall, with a small margin, lies between two points.
-pub fn wall_in_the_way(from: Vec3, to: Vec3) -> bool {
-    let Ok((direction, length)) = Dir3::new_and_length(to - from) else { return false };
-    let ray = RayCast3d::new(from, direction, length);
-    // A ray that starts in a wall is let out, or a player who leaned into one would be stuck.
-    walls().iter().any(|wall| {
-        ray.aabb_intersection_at(&wall.grow(Vec3::splat(0.15))).is_some_and(|at| at > 0.0)
-    })
 }
 
 pub fn spawn(mut commands: Commands, mut meshes: MeshFactory) {
@@ -142,18 +132,5 @@ fn add_interior(model: &mut Model, centre: Vec3, size: Vec3) {
             Vec3::splat(0.13),
             glowing(Color::srgb(1.0, 0.88, 0.6)),
         );
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_doorway_is_the_only_way_in() {
-        let through = |x: f32| wall_in_the_way(vec3(x, 1.6, -4.0), vec3(x, 1.6, -10.0));
-        assert!(!through(DOORWAY.x));
-        assert!(through(DOORWAY.x + 2.0));
-        assert!(wall_in_the_way(vec3(0.0, 1.6, -10.0), vec3(8.0, 1.6, -10.0)));
     }
 }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 /// How far the player may go.
-pub const GARDEN_RADIUS: f32 = 18.0;
+pub const GARDEN_RADIUS: f32 = 28.0;
 
 pub const FOUNTAIN: Vec3 = Vec3::new(1.7, 1.0, -8.0);
 pub const HARP: Vec3 = Vec3::new(-4.6, 1.1, 0.6);

@@ -4,8 +4,10 @@ use bevy::prelude::*;
 use bevy_interaural::prelude::*;
 
 /// Each source has a bus of its own name, so that it can be heard alone.
-pub const SOURCE_NAMES: [&str; 9] =
-    ["Birds", "Fountain", "Harp", "Drums", "Beetle", "Plane", "Radio", "Chimes", "Bowl"];
+pub const SOURCE_NAMES: [&str; 11] = [
+    "Birds", "Fountain", "Harp", "Drums", "Beetle", "Plane", "Radio", "Chimes", "Bowl", "Marimba",
+    "Clock",
+];
 
 /// The one of `SOURCE_NAMES` that is heard, if not all are.
 #[derive(Resource, Default, PartialEq)]

@@ -1,6 +1,7 @@
-//! The garden, the hall, and everything in them that makes a sound.
+//! The garden, the stone hall, the villa, and everything in them that makes a sound.
 
 mod chimes;
+pub mod door;
 pub mod flight;
 mod glow;
 pub mod hall;
@@ -10,6 +11,8 @@ pub mod mix;
 mod scenery;
 mod source_models;
 pub mod sources;
+pub mod villa;
+pub mod walls;
 
 use bevy::prelude::*;
 
@@ -20,10 +23,18 @@ use self::{
 use crate::schedule::Step;
 
 pub fn plugin(app: &mut App) {
-    let each_frame = (chimes::ring, flight::fly, glow::pulse, flight::hide_muted, mix::fade_buses);
+    let each_frame = (
+        chimes::ring,
+        door::swing,
+        flight::fly,
+        glow::pulse,
+        flight::hide_muted,
+        mix::fade_buses,
+        sources::fade_birds_indoors,
+    );
     app.init_resource::<Solo>()
         .init_resource::<PlaceMuted>()
         .init_resource::<ListenerPose>()
-        .add_systems(Startup, (scenery::spawn, hall::spawn, sources::spawn))
+        .add_systems(Startup, (scenery::spawn, hall::spawn, villa::spawn, sources::spawn))
         .add_systems(Update, each_frame.in_set(Step::Show));
 }

@@ -9,6 +9,7 @@ use super::{
     hall::{DOORWAY, HALL},
     landmarks::{BOWL, FOUNTAIN, HARP, RADIO},
     source_models::STONE,
+    villa::{self, ENTRANCE},
 };
 use crate::graphics::{
     canvas::{Canvas, TEXT},
@@ -71,7 +72,9 @@ fn paving(model: &mut Model, random: &mut Rng) {
         }
     }
     model.patch(RegularPolygon::new(TERRACE_RADIUS + 0.1, 40), Vec3::NEG_Y * 0.01, matt(0x8b8474));
-    for goal in [DOORWAY + Vec3::Z * 0.6, FOUNTAIN.with_y(0.0) + Vec3::Z * 1.9] {
+    for goal in
+        [DOORWAY + Vec3::Z * 0.6, FOUNTAIN.with_y(0.0) + Vec3::Z * 1.9, ENTRANCE + Vec3::Z * 0.6]
+    {
         let steps = ((goal.length() - TERRACE_RADIUS) / 0.8) as i32;
         for step in 0..=steps {
             let stone = goal.clamp_length_max(goal.length() - 0.75 * step as f32)
@@ -81,15 +84,15 @@ fn paving(model: &mut Model, random: &mut Rng) {
     }
 }
 
-fn near_hall(at: Vec3, margin: f32) -> bool {
-    HALL.closest_point(at).distance(at.into()) < margin
+fn near_a_building(at: Vec3, margin: f32) -> bool {
+    HALL.closest_point(at).distance(at.into()).min(villa::distance_to(at)) < margin
 }
 
 fn trees(model: &mut Model, random: &mut Rng) {
     for index in 0..70 {
         let foot =
             on_circle(TAU * (index as f32 + random.f32()) / 70.0, between(random, 13.0, 34.0));
-        if near_hall(foot, 3.0) {
+        if near_a_building(foot, 3.0) {
             continue;
         }
         // None reaches the plane's path.
@@ -118,10 +121,10 @@ fn trees(model: &mut Model, random: &mut Rng) {
 fn bushes(model: &mut Model, random: &mut Rng) {
     for _ in 0..46 {
         let foot = on_circle(random.f32() * TAU, between(random, 4.8, 11.0));
-        let on_a_path = [DOORWAY, FOUNTAIN, HARP]
+        let on_a_path = [DOORWAY, FOUNTAIN, HARP, ENTRANCE]
             .iter()
             .any(|goal| goal.with_y(0.0).angle_between(foot) < 0.25);
-        if on_a_path || near_hall(foot, 1.0) {
+        if on_a_path || near_a_building(foot, 1.0) {
             continue;
         }
         let size = between(random, 0.25, 0.5);

@@ -4,7 +4,10 @@ use std::f32::consts::TAU;
 
 use bevy::{math::vec3, prelude::*};
 
-use super::landmarks::{CHIMES, FOUNTAIN, HARP};
+use super::{
+    landmarks::{CHIMES, FOUNTAIN, HARP},
+    villa::{CLOCK, MARIMBA},
+};
 use crate::graphics::model::{Model, glowing, matt};
 
 pub const STONE: u32 = 0xcfc4b2;
@@ -131,6 +134,39 @@ pub fn chimes() -> SourceModel {
         body.rod(top, top - Vec3::Y * (0.7 - 0.06 * tube as f32), 0.016, matt(0xdfe6ee));
     }
     SourceModel { body, glow: orb(Vec3::ZERO, 0.07, Color::srgb(0.6, 0.85, 1.0)) }
+}
+
+pub fn marimba() -> SourceModel {
+    let mut body = Model::default();
+    let frame = matt(0x3a302a);
+    for bar in 0..12 {
+        let x = 0.13 * bar as f32 - 0.715;
+        let length = 0.55 - 0.022 * bar as f32;
+        body.block(vec3(x, -0.1, 0.0), vec3(0.11, 0.03, length), matt(WOOD).shining(0.6));
+        body.rod(vec3(x, -0.16, 0.0), vec3(x, -1.3 * length, 0.0), 0.04, matt(BRASS).shining(0.3));
+    }
+    for z in [-0.12, 0.12] {
+        body.rod(vec3(-0.85, -0.14, z), vec3(0.85, -0.14, z), 0.025, frame);
+        for x in [-0.82, 0.82] {
+            body.rod(vec3(x, -0.14, z), vec3(x, -MARIMBA.y, 2.0 * z), 0.025, frame);
+        }
+    }
+    SourceModel { body, glow: orb(Vec3::Y * 0.18, 0.16, Color::srgb(1.0, 0.6, 0.3)) }
+}
+
+pub fn clock() -> SourceModel {
+    let mut body = Model::default();
+    let case = matt(WOOD).shining(0.3);
+    body.block(vec3(0.0, 0.3 - CLOCK.y / 2.0, 0.2), vec3(0.4, CLOCK.y + 0.6, 0.26), case);
+    body.block(vec3(0.0, 0.35, 0.19), vec3(0.52, 0.56, 0.32), case.shaded(0.7));
+    let dial = vec3(0.0, 0.35, 0.03);
+    body.ball(dial, vec3(0.21, 0.21, 0.01), matt(0xf7ecd4).shining(0.8));
+    for tip in [vec3(-0.09, 0.06, 0.0), vec3(0.13, 0.1, 0.0)] {
+        let hub = dial - Vec3::Z * 0.02;
+        body.rod(hub, hub + tip, 0.008, matt(0x33302e));
+    }
+    body.rod(vec3(0.0, 0.08, 0.05), vec3(0.0, -0.3, 0.05), 0.008, matt(BRASS).shining(0.5));
+    SourceModel { body, glow: orb(vec3(0.0, -0.3, 0.03), 0.09, Color::srgb(1.0, 0.85, 0.35)) }
 }
 
 pub fn bowl() -> SourceModel {

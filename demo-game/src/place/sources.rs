@@ -1,5 +1,7 @@
 //! The sounds of the place. Each shows one or two of the plugin's components.
 
+use std::f32::consts::FRAC_PI_2;
+
 use bevy::{mesh::MeshTag, prelude::*};
 use bevy_interaural::{
     kira::effect::filter::{FilterBuilder, FilterMode},
@@ -8,13 +10,21 @@ use bevy_interaural::{
 
 use super::{
     chimes,
-    flight::Flight,
+    flight::{Flight, ListenerPose},
     glow::Glow,
     hall::HALL,
     landmarks::{BOWL, CHIMES, FOUNTAIN, HARP, RADIO},
     source_models::{self, SourceModel},
+    villa::{self, CLOCK, ENTRANCE, MARIMBA},
 };
 use crate::graphics::mesh_factory::MeshFactory;
+
+const BIRDS_VOLUME_DB: f32 = -13.0;
+/// How fast the birds fade with the distance from the villa's entrance.
+const INDOOR_DB_PER_METRE: f32 = -4.0;
+
+#[derive(Component)]
+pub struct Birds;
 
 /// Can be picked up, and goes back to `home` when let go.
 #[derive(Component)]
@@ -46,9 +56,10 @@ pub fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut meshes: MeshF
 
     commands.spawn((
         named("Birds"),
+        Birds,
         SoundSource::bed(assets.load("sounds/garden.ogg"))
             .looped()
-            .with_volume(-13.0)
+            .with_volume(BIRDS_VOLUME_DB)
             .with_fade_in(1.0),
     ));
     commands.spawn((
@@ -111,4 +122,32 @@ pub fn spawn(mut commands: Commands, assets: Res<AssetServer>, mut meshes: MeshF
         Transform::from_translation(BOWL),
         with_model(source_models::bowl()),
     ));
+    // No source needs a component for the villa's walls, door and reverb to act on it.
+    commands.spawn((
+        named("Marimba"),
+        looped("marimba", -2.0),
+        Transform::from_translation(MARIMBA).with_rotation(Quat::from_rotation_y(-FRAC_PI_2)),
+        with_model(source_models::marimba()),
+    ));
+    commands.spawn((
+        named("Clock"),
+        looped("pendulum", -8.0),
+        Transform::from_translation(CLOCK).with_rotation(Quat::from_rotation_y(FRAC_PI_2)),
+        with_model(source_models::clock()),
+    ));
+}
+
+/// A bed has no place in the world, so no wall can shut it out.
+pub fn fade_birds_indoors(
+    head: Res<ListenerPose>,
+    acoustics: Res<LevelAcoustics>,
+    mut birds: Single<&mut SoundSource, With<Birds>>,
+) {
+    let head = head.0.translation;
+    let is_indoors = acoustics.enabled && villa::contains(head);
+    let metres_inside = if is_indoors { (ENTRANCE - head).xz().length() } else { 0.0 };
+    let volume = Decibels(BIRDS_VOLUME_DB + INDOOR_DB_PER_METRE * metres_inside);
+    if birds.volume != volume {
+        birds.volume = volume;
+    }
 }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     options::Options,
-    place::{hall::wall_in_the_way, landmarks::GARDEN_RADIUS},
+    place::{landmarks::GARDEN_RADIUS, walls::Walls},
 };
 
 const WALK_METRES_PER_SECOND: f32 = 2.5;
@@ -42,6 +42,7 @@ pub fn read(
     scroll: Res<AccumulatedMouseScroll>,
     window: Single<&Window>,
     camera: Single<(&Camera, &GlobalTransform), With<DesktopCamera>>,
+    walls: Walls,
     mut player: ResMut<Player>,
     mut pointer: ResMut<Pointer>,
     mut requests: MessageWriter<PlayerRequest>,
@@ -70,7 +71,7 @@ pub fn read(
 
     let rightwards = axis(KeyCode::KeyA, KeyCode::KeyD);
     let backwards = axis(KeyCode::KeyW, KeyCode::KeyS);
-    walk(&mut player, Vec3::new(rightwards, 0.0, backwards), time.delta_secs());
+    walk(&mut player, &walls, Vec3::new(rightwards, 0.0, backwards), time.delta_secs());
 
     let (camera, camera_pose) = *camera;
     let ray = cursor.and_then(|cursor| camera.viewport_to_world(camera_pose, cursor).ok());
@@ -97,14 +98,14 @@ fn look(player: &mut Player, radians: Vec2) {
 }
 
 /// `heading` is on the axes of the head, held level.
-fn walk(player: &mut Player, heading: Vec3, seconds: f32) {
+fn walk(player: &mut Player, walls: &Walls, heading: Vec3, seconds: f32) {
     let direction = upright(player.head_in_world()).rotation * heading.normalize_or_zero();
     let step = direction * WALK_METRES_PER_SECOND * seconds;
     // One axis at a time, so that the player slides along a wall.
     for part in [step * Vec3::X, step * Vec3::Z] {
         let from = player.head_in_world().translation;
         let to = from + part;
-        if !wall_in_the_way(from, to) && to.xz().length() < GARDEN_RADIUS {
+        if !walls.bar(from, to) && to.xz().length() < GARDEN_RADIUS {
             player.tracking_space.translation += part;
         }
     }

@@ -41,6 +41,10 @@ pub enum PointerTarget {
         entity: Entity,
         in_world: Vec3,
     },
+    Door {
+        entity: Entity,
+        in_world: Vec3,
+    },
     /// None where the player cannot go.
     Ground(Option<Vec3>),
 }

@@ -9,7 +9,7 @@ fn demo(folder: &Path) -> Command {
 }
 
 #[test]
-fn with_no_display_it_says_so_and_records_every_renderer() {
+fn with_no_display_it_says_so_and_records_every_renderer_and_the_villa() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("interaural-demo.wav"), "an earlier recording").unwrap();
     let mut command = demo(folder.path());
@@ -45,7 +45,8 @@ fn with_no_display_it_says_so_and_records_every_renderer() {
         "nearest",
     ];
     let part = 3 * 48_000 * 2;
-    assert!(samples.len().abs_diff(renderers.len() * part) < 4800, "{} samples", samples.len());
+    let second = 48_000 * 2;
+    assert!(samples.len().abs_diff(55 * second) < 4800, "{} samples", samples.len());
     assert!(samples.iter().all(|sample| sample.abs() < 1.0));
     for (index, (renderer, frames)) in renderers.iter().zip(samples.chunks(part)).enumerate() {
         assert!(said.contains(&format!("{} s  {renderer}", 3 * index)), "{said}");
@@ -61,6 +62,17 @@ fn with_no_display_it_says_so_and_records_every_renderer() {
         let difference = level(|frames| (frames[2] - frames[0]) - (frames[3] - frames[1]));
         assert!(difference > left - 20.0, "{renderer} gives both ears the same sound");
     }
+
+    for event in ["30 s  into the villa", "44 s  the door opens", "51 s  the door shuts"] {
+        assert!(said.contains(event), "{said}");
+    }
+    let level_from = |start: usize| {
+        let two_seconds = &samples[start * second..][..2 * second];
+        10.0 * two_seconds.iter().map(|sample| sample * sample).sum::<f32>().log10()
+    };
+    // The clock ticks on in the dead room, so the level falls by less than the door takes off.
+    let [hall, open, shut] = [39, 49, 52].map(level_from);
+    assert!(hall > open + 3.0 && open > shut + 3.0, "{hall} dB, {open} dB and {shut} dB");
 }
 
 #[test]
