@@ -30,8 +30,8 @@ pub(super) struct GameLevel {
     unsent: BTreeMap<u64, Option<PlacedMesh>>,
     worker: Option<TraceWorker>,
     requests: u64,
-    /// The latest request that changed the meshes, and the latest that has been answered.
-    changed_in: u64,
+    /// The latest request that adds a mesh, and the latest that has been answered.
+    added_in: u64,
     answered: u64,
     advanced_at_seconds: Option<f64>,
     /// As of the last commit, if the level was heard in it.
@@ -67,6 +67,11 @@ impl GameLevel {
             None => self.meshes.remove(&key),
         };
         self.triangles = self.triangles + triangles(&placed) - triangles(&old);
+        let needs_tree =
+            |new: &PlacedMesh| old.as_ref().is_none_or(|old| !old.mesh.is_same(&new.mesh));
+        if placed.as_ref().is_some_and(needs_tree) {
+            self.added_in = self.requests + 1;
+        }
         if old.is_some() || placed.is_some() {
             self.unsent.insert(key, placed);
         }
@@ -78,9 +83,7 @@ impl GameLevel {
     }
 
     pub fn is_ready(&self) -> bool {
-        let is_empty = self.meshes.is_empty();
-        is_empty
-            || self.unsent.is_empty() && self.answered >= self.changed_in && self.summary.is_ready
+        self.meshes.is_empty() || self.answered >= self.added_in && self.summary.is_ready
     }
 
     /// Passes on the traces that have come back since the last commit.
@@ -161,9 +164,7 @@ impl GameLevel {
         if advances {
             self.advanced_at_seconds = Some(seconds);
         }
-        if !self.unsent.is_empty() || has_switched {
-            self.changed_in = number;
-        }
+
         let meshes = std::mem::take(&mut self.unsent);
         let (settings, listener) = (self.settings, head.position);
         let request = Request { seconds, settings, meshes, listener, has_listener_jumped, sources };

@@ -93,6 +93,9 @@ impl Level {
         };
         match old {
             Some(old) if is_alike(&old) && old.placed.transform == entry.placed.transform => {
+                if old.placed.is_body != entry.placed.is_body {
+                    self.note(key, None, Some(&entry.placed));
+                }
                 entry = Entry { placed: entry.placed, ..old };
             }
             Some(old) if is_alike(&old) => {

@@ -80,9 +80,12 @@ impl Scene {
         instance.nearest(ray).map(|(_, metres)| metres)
     }
 
-    /// Whether there is no surface between two points.
+    /// Whether there is no surface between two points. One that the second lies on counts, or a chain of points
+    /// could step through a wall by way of it.
     pub fn is_clear(&self, from: Vec3, to: Vec3) -> bool {
-        !self.any(&Ray::between(from, to), |_, _, _| true)
+        let mut ray = Ray::between(from, to);
+        ray.length += 0.5 * margin(to.abs().max_element());
+        !self.any(&ray, |_, _, _| true)
     }
 
     /// Overwrites `hits` with the surfaces along a ray, the nearest first. It gives up once it has found `most`.
@@ -141,8 +144,12 @@ impl Hit {
         ray.at(self.metres) - self.normal * self.margin(ray)
     }
 
-    /// Well above the rounding of a point's coordinates.
     fn margin(&self, ray: &Ray) -> f32 {
-        0.002 + 4.0 * f32::EPSILON * (ray.origin.abs().max_element() + self.metres)
+        margin(ray.origin.abs().max_element() + self.metres)
     }
+}
+
+/// Metres that are well above the rounding of a coordinate of this size.
+fn margin(coordinate: f32) -> f32 {
+    0.002 + 4.0 * f32::EPSILON * coordinate
 }

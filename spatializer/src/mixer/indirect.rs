@@ -7,6 +7,7 @@ use glam::Vec3;
 
 use super::context::BlockContext;
 use super::direct_effects::approach;
+use super::glide::Glide;
 use crate::dsp::block::BLOCK;
 use crate::dsp::equalizer::split_bands;
 use crate::dsp::lanes::{LANES, LaneSet};
@@ -27,8 +28,9 @@ const POOL_LANES: usize = BATCHES * LANES;
 
 const FADE_SECONDS: f32 = 0.03;
 
-/// A traced arrival fades as the direct one's tone changes, by one pole. So the two keep their sum as a source goes
-/// round a corner. From this gain on, which is −34 dB, it fades in a straight line.
+/// A traced arrival fades as the direct one's tone changes, through the same smoothers. So the two keep their sum
+/// as a source goes round a corner.
+/// From this gain on, which is −34 dB, it fades in a straight line.
 const FADE_TAIL: f32 = 0.02;
 
 /// A delay that would glide by more than this in one block has jumped.
@@ -81,6 +83,9 @@ struct PlayingArrival {
     /// The voice's step without its Doppler shift, which turns the delay into a distance behind the playhead.
     nominal_step: Ramp<f64>,
     fade: Ramp<f32>,
+    /// A traced arrival's fade, before and after the quick smoothers.
+    tone_fade: f32,
+    smooth_fade: Glide,
     /// Once set, it fades out as it stands and gives up its lane.
     is_lost: bool,
     is_new: bool,
@@ -115,7 +120,6 @@ impl IndirectPool {
     ) {
         let rate = context.clock.sample_rate as f32;
         let retention = context.slow_retention;
-        let fade_stride = context.clock.block_seconds() / FADE_SECONDS;
         let find = |id: ArrivalId| wanted.iter().find(|arrival| arrival.id == id);
 
         list.lanes.retain(|&mut lane| {
@@ -145,7 +149,7 @@ impl IndirectPool {
                 _ => playing.lose(),
             }
             playing.retune(nominal_step);
-            playing.advance_fade(fade_stride, retention);
+            playing.advance_fade(context);
         }
         for target in wanted {
             // A detour may be all that is heard of a source, so it does not wait for its old self to fade.
@@ -154,7 +158,7 @@ impl IndirectPool {
             };
             if self.playing(list).all(is_free) {
                 let mut playing = PlayingArrival::new(target, rate, nominal_step, is_unheard);
-                playing.advance_fade(fade_stride, retention);
+                playing.advance_fade(context);
                 self.assign_lane(list, playing);
             }
         }
@@ -234,6 +238,8 @@ impl PlayingArrival {
             delay_frames: Ramp::constant(target.delay_seconds * rate),
             nominal_step: Ramp::constant(nominal_step),
             fade: Ramp::constant(f32::from(is_at_full_level)),
+            tone_fade: f32::from(is_at_full_level),
+            smooth_fade: Glide::at(f32::from(is_at_full_level)),
             is_lost: false,
             is_new: true,
         }
@@ -285,11 +291,17 @@ impl PlayingArrival {
         matches!(self.id, ArrivalId::Traced(_))
     }
 
-    fn advance_fade(&mut self, room_stride: f32, retention: f32) {
+    fn advance_fade(&mut self, context: &BlockContext) {
         let target = f32::from(!self.is_lost);
-        let traced_stride = (self.fade.end - target).abs().max(FADE_TAIL) * (1.0 - retention);
-        let stride = if self.is_traced() { traced_stride } else { room_stride };
-        self.fade.advance_to(move_towards(self.fade.end, target, stride));
+        if !self.is_traced() {
+            let stride = context.clock.block_seconds() / FADE_SECONDS;
+            return self.fade.advance_to(move_towards(self.fade.end, target, stride));
+        }
+        let stride =
+            (self.tone_fade - target).abs().max(FADE_TAIL) * (1.0 - context.slow_retention);
+        self.tone_fade = move_towards(self.tone_fade, target, stride);
+        self.smooth_fade.set_target(self.tone_fade);
+        self.fade.advance_to(self.smooth_fade.advance(context.quick_retention));
     }
 
     fn has_faded(&self) -> bool {

@@ -10,7 +10,6 @@ use glam::Vec3;
 
 use super::bins::{BINS, EDGES, share_beyond};
 use super::decay::Decay;
-use super::edge::knife_edge;
 use super::receiver::Response;
 use super::report::{PathKind, TracedPath};
 use super::request::SourceAnswer;
@@ -45,8 +44,8 @@ pub(super) struct Blend<'a> {
 }
 
 impl Blend<'_> {
-    /// Any detours past `most_detours` are heard along the straight line.
-    pub fn answer(&self, source: &Source, most_detours: usize) -> SourceAnswer {
+    /// Any detours past `most_detours` are heard along the straight line. `easing` scales what gets past edges.
+    pub fn answer(&self, source: &Source, most_detours: usize, easing: Vec3) -> SourceAnswer {
         let [listener, position] = source.ends;
         let straight_metres = listener.distance(position).max(1.0);
         let mut paths = Vec::new();
@@ -57,11 +56,11 @@ impl Blend<'_> {
 
         let response = &source.response;
         let reflected = self.energy_beyond(response, 0.0);
-        let (mut detours, from_openings) = self.detours(source, reflected);
+        let (mut detours, from_openings) = self.detours(source, reflected, easing);
         let round = detours.first().map_or(Vec3::ZERO, |detour| detour.diffracted.into());
         let mut direct = match source.transmission {
             Some(transmitted) => transmitted * (1.0 - round),
-            None => source.near_edge.map_or(Vec3::ONE, |edge| edge.gains(source.ends)),
+            None => source.past_near_edge() * easing,
         };
         let kind =
             if source.transmission.is_some() { PathKind::Transmitted } else { PathKind::Direct };
@@ -128,34 +127,41 @@ impl Blend<'_> {
     ///
     /// Round a corner, reflections bring far more than diffraction does. Were they all left to the diffuse reverb, the
     /// opening could not be placed by ear.
-    fn detours(&self, source: &Source, reflected: Vec3) -> (ArrayVec<Detour, MAX_DETOURS>, f32) {
+    fn detours(
+        &self,
+        source: &Source,
+        reflected: Vec3,
+        easing: Vec3,
+    ) -> (ArrayVec<Detour, MAX_DETOURS>, f32) {
         let response = &source.response;
-        let straight_metres = source.ends[0].distance(source.ends[1]);
+
         let whole = reflected.y.max(1e-12);
         let early = 1.0 - self.energy_beyond(response, FUSED_METRES).y / whole;
         let most = early.clamp(0.0, MOST_FROM_OPENINGS);
         let mut flow = response.flow / whole;
         let mut taken = 0.0;
-        let detours = source.routes.by_length.iter().map(|route| {
-            let points = route.path.touching_points();
-            let corners = [points[1], points[points.len() - 2]];
-            let diffracted = knife_edge((route.metres - straight_metres).max(0.0));
-            let direction = (corners[0] - points[0]).normalize_or_zero();
-            // It is 0 at the edge of the shadow, where the detour becomes the straight line.
-            let hiddenness = (1.0 - 2.0 * diffracted.y).max(0.0);
-            let share = flow.dot(direction).min(most - taken).max(0.0) * hiddenness;
-            flow -= share * direction;
-            taken += share;
-            let ends_metres = corners[0].distance(points[0]) + corners[1].distance(source.ends[1]);
-            Detour {
-                id: route.id,
-                corners,
-                metres_between_corners: (route.metres - ends_metres).max(0.0),
-                diffracted: diffracted.into(),
-                reflected: (root(reflected * share).min(Vec3::ONE) * self.settings.reflections)
-                    .into(),
-            }
-        });
+        let detours =
+            source.routes.by_length.iter().zip(source.diffraction()).map(|(route, gains)| {
+                let points = route.path.touching_points();
+                let corners = [points[1], points[points.len() - 2]];
+                let diffracted = (gains * easing).min(Vec3::ONE);
+                let direction = (corners[0] - points[0]).normalize_or_zero();
+                // It is 0 at the edge of the shadow, where the detour becomes the straight line.
+                let hiddenness = (1.0 - 2.0 * diffracted.y).max(0.0);
+                let share = flow.dot(direction).min(most - taken).max(0.0) * hiddenness;
+                flow -= share * direction;
+                taken += share;
+                let ends_metres =
+                    corners[0].distance(points[0]) + corners[1].distance(source.ends[1]);
+                Detour {
+                    id: route.id,
+                    corners,
+                    metres_between_corners: (route.metres - ends_metres).max(0.0),
+                    diffracted: diffracted.into(),
+                    reflected: (root(reflected * share).min(Vec3::ONE) * self.settings.reflections)
+                        .into(),
+                }
+            });
         (detours.collect(), taken)
     }
 

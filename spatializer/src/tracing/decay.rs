@@ -27,6 +27,9 @@ const DISTINCT_RATIOS: [f32; 2] = [1.7, 2.1];
 /// With more of the energy in the slower decay, the listener is in its space, and there is no other.
 pub(super) const WHOLE_SHARE: f32 = 0.6;
 
+/// At the crossover, the slower decay has lost at most these nepers. Later, few rays would be left to measure it by.
+const LATEST_CROSSOVER: f32 = 2.0;
+
 /// Histograms of some rays. The vectors of energy hold the three bands.
 #[derive(Clone, Default)]
 pub(super) struct Tally {
@@ -146,7 +149,9 @@ impl Decay {
 
         let (slow, quick, share) = (guide.tail_rate(), guide.early_rate(), guide.tail_share());
         if quick > DISTINCT_RATIOS[usize::from(!had_two_modes)] * slow && share < WHOLE_SHARE {
-            decay.crossover_metres = (1.5 - share.ln()) / (quick - slow);
+            // From a source beside the listener, the slower decay has had to pass its opening twice.
+            let crossover_metres = (1.5 - 2.0 * share.ln()) / (quick - slow);
+            decay.crossover_metres = crossover_metres.min(LATEST_CROSSOVER / slow);
             let direction = mean_direction(tallies, decay.crossover_metres);
             let [slow, quick] = [Curve::tail_rate, Curve::early_rate].map(each_band).map(in_range);
             decay.modes.push(Mode { rate: slow, share, direction });

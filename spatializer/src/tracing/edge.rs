@@ -6,9 +6,9 @@ use crate::geometry::scene::{Hit, Scene};
 use crate::geometry::tree::Ray;
 use crate::maths::SPEED_OF_SOUND;
 
-/// At 220 Hz, 1.4 kHz and 10 kHz. With these, the three-band equalizer follows a loss of 3 dB an octave most closely.
+/// At 220 Hz, 1.2 kHz and 12 kHz. With these, the three-band equalizer follows a loss of 3 dB an octave most closely.
 pub(super) const WAVELENGTHS_METRES: Vec3 =
-    Vec3::new(SPEED_OF_SOUND / 220.0, SPEED_OF_SOUND / 1400.0, SPEED_OF_SOUND / 10_000.0);
+    Vec3::new(SPEED_OF_SOUND / 220.0, SPEED_OF_SOUND / 1200.0, SPEED_OF_SOUND / 12_000.0);
 
 /// A path keeps this far from its edges, so that rounding and grown triangles do not block it.
 pub(super) const CLEARANCE_METRES: f32 = 0.015;

@@ -175,6 +175,11 @@ impl Field {
         self.freshness() < 0.8 * FEWEST_BATCHES as f32
     }
 
+    /// Whether there are so many that one measurement by them all needs no averaging.
+    pub fn is_rich(&self) -> bool {
+        self.freshness() > 3.0 * FEWEST_BATCHES as f32
+    }
+
     /// Whether more rays would add nothing.
     pub fn is_settled(&self) -> bool {
         self.freshness() > 0.9 * MOST_BATCHES as f32

@@ -7,7 +7,7 @@
 //! | | [`planes`] | The flat surfaces that those rays meet first |
 //! | Each source | [`open_air`] | The nearest point that is not inside a wall |
 //! | | [`straight`] | What walls on the straight line, and edges beside it, leave of the sound |
-//! | | [`routes`], [`taut`] | The ways round, pulled tight against [`edge`]s |
+//! | | [`routes`], [`outdoors`], [`taut`] | The ways round, pulled tight against [`edge`]s |
 //! | | [`images`] | Its reflections in the planes |
 //! | | [`receiver`] | Its reverb, from the listener's rays that pass it |
 //!
@@ -17,11 +17,13 @@
 mod bins;
 mod blend;
 mod budget;
+mod chance;
 mod decay;
 mod edge;
 mod field;
 mod images;
 mod open_air;
+mod outdoors;
 mod particles;
 mod planes;
 mod receiver;

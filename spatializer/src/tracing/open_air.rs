@@ -3,10 +3,14 @@
 //! The order of a triangle's corners cannot be trusted to tell inside from outside. So each side of the surface is
 //! judged by the room that it has.
 
+use std::sync::LazyLock;
+
+use arrayvec::ArrayVec;
 use glam::Vec3;
 
 use crate::geometry::scene::{Hit, Scene};
 use crate::geometry::tree::Ray;
+use crate::maths::fibonacci_sphere;
 
 /// A point is looked at this far along each axis. That finds any surface within 0.2 m.
 const REACH_METRES: f32 = 0.35;
@@ -19,6 +23,9 @@ const TOUCHING_METRES: f32 = 0.006;
 
 /// A point with nothing at all behind it is pulled through a surface from this deep.
 const SHALLOW_METRES: f32 = 0.06;
+
+/// No wall is thicker, and no passage is narrower.
+const CRAMPED_METRES: f32 = 0.55;
 
 /// A head stays on its own side of a wall until it is this far through.
 const LEANING_METRES: f32 = 1.0;
@@ -40,7 +47,14 @@ pub(super) fn push_out(
     favoured: Vec3,
     hits: &mut Vec<Hit>,
 ) -> Option<Vec3> {
-    let Surface { foot, normal, depth, is_behind } = nearest_surface(scene, point, hits)?;
+    let (Surface { foot, normal, depth, is_behind }, outward) =
+        nearest_surface(scene, point, hits)?;
+    if let Some(outward) = outward {
+        let way_out = point + outward * REACH_METRES;
+        let is_out =
+            depth > TOUCHING_METRES && scene.is_clear(point, way_out) && is_roomy(scene, way_out);
+        return Some(if is_out { point } else { out_of_corner(scene, point, favoured, hits) });
+    }
     let [here, across] = [normal, -normal].map(|side| foot + side * STANDOFF_METRES);
     let own_room = room(scene, foot + normal * TOUCHING_METRES, normal);
     let is_touching = depth < TOUCHING_METRES;
@@ -104,17 +118,26 @@ struct Surface {
     is_behind: bool,
 }
 
-fn nearest_surface(scene: &Scene, point: Vec3, hits: &mut Vec<Hit>) -> Option<Surface> {
+/// If there are surfaces at an angle to each other, it also gives the direction away from them all.
+fn nearest_surface(
+    scene: &Scene,
+    point: Vec3,
+    hits: &mut Vec<Hit>,
+) -> Option<(Surface, Option<Vec3>)> {
     let mut nearest: Option<(f32, Surface)> = None;
+    let mut normals = ArrayVec::<Vec3, 3>::new();
     for direction in Vec3::AXES {
         let ray =
             Ray { origin: point - direction * REACH_METRES, direction, length: 2.0 * REACH_METRES };
         scene.all_hits(&ray, 8, hits);
         for hit in hits.iter() {
             let metres = (hit.metres - REACH_METRES).abs();
+            let is_past = hit.metres < REACH_METRES;
+            let normal = if is_past { -hit.normal } else { hit.normal };
+            if normals.iter().all(|known| known.dot(normal).abs() < 0.8) {
+                let _ = normals.try_push(normal);
+            }
             if nearest.as_ref().is_none_or(|(least, _)| metres < *least) {
-                let is_past = hit.metres < REACH_METRES;
-                let normal = if is_past { -hit.normal } else { hit.normal };
                 let depth = metres * normal.dot(direction).abs();
                 let is_behind = hit.is_back != is_past;
                 nearest = Some((
@@ -124,13 +147,53 @@ fn nearest_surface(scene: &Scene, point: Vec3, hits: &mut Vec<Hit>) -> Option<Su
             }
         }
     }
-    nearest.map(|(_, surface)| surface)
+    let outward =
+        (normals.len() > 1).then(|| normals.iter().sum::<Vec3>().normalize_or(normals[0]));
+    nearest.map(|(_, surface)| (surface, outward))
+}
+
+/// Where surfaces meet, no one of them tells the way out. So every direction is tried, the shallowest first.
+fn out_of_corner(scene: &Scene, point: Vec3, favoured: Vec3, hits: &mut Vec<Hit>) -> Vec3 {
+    static DIRECTIONS: LazyLock<Vec<Vec3>> = LazyLock::new(|| fibonacci_sphere(40));
+    let towards_favoured = (favoured - point).try_normalize();
+    let mut exits: Vec<(f32, Ray)> = Vec::new();
+    for direction in DIRECTIONS.iter().copied().chain(towards_favoured) {
+        let ray = Ray { origin: point, direction, length: 2.0 * REACH_METRES };
+        scene.all_hits(&ray, 8, hits);
+        let depth = hits.last().map_or(0.0, |last| last.metres);
+        if depth < REACH_METRES {
+            exits.push((depth, ray));
+        }
+    }
+    exits.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let roomy = exits.iter().filter(|(depth, ray)| is_roomy(scene, ray.at(depth + REACH_METRES)));
+    let cost = |&(depth, ray): &(f32, Ray)| {
+        let exit = ray.at(depth + STANDOFF_METRES);
+        let doubt = match room(scene, exit, ray.direction) {
+            Room::Void => 3.0,
+            _ if favoured != point && scene.is_clear(exit, favoured) => 0.6,
+            _ => 1.0,
+        };
+        (doubt * (depth + STANDOFF_METRES), exit)
+    };
+    roomy.take(10).map(cost).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(point, |(_, exit)| exit)
+}
+
+/// Whether no line through a point is shut in at both ends, as most are within a wall.
+fn is_roomy(scene: &Scene, point: Vec3) -> bool {
+    let diagonals = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]]
+        .map(|[y, z]| Vec3::new(1.0, y, z).normalize());
+    let free = |direction: Vec3, length: f32| {
+        scene.hit(&Ray { origin: point, direction, length }).map(|hit| hit.metres)
+    };
+    let is_shut_in = |line: Vec3| {
+        free(line, CRAMPED_METRES).is_some_and(|it| free(-line, CRAMPED_METRES - it).is_some())
+    };
+    !Vec3::AXES.into_iter().chain(diagonals).any(is_shut_in)
 }
 
 /// Looks away from a surface, from a point just off it.
 fn room(scene: &Scene, origin: Vec3, normal: Vec3) -> Room {
-    /// No wall is thicker, and no passage is narrower.
-    const CRAMPED_METRES: f32 = 0.55;
     let hit = |direction: Vec3| scene.hit(&Ray { origin, direction, length: 200.0 });
     match hit(normal) {
         Some(ahead) if ahead.metres < CRAMPED_METRES => Room::Cramped,

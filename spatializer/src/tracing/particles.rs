@@ -4,11 +4,11 @@
 //! energies are scaled so that no sum is biased. The few that find a hall beyond a door thus become many. Rays are also
 //! favoured where few have been, so that they reach round corners.
 
-use std::f32::consts::{PI, TAU};
-
 use fastrand::Rng;
-use glam::{Quat, Vec3, Vec4};
+use glam::Vec3;
 
+use super::chance::{random_rotation, scattered};
+use super::straight::beyond_wall;
 use crate::dsp::simd::vectorized;
 use crate::geometry::scene::{Hit, Scene};
 use crate::geometry::tree::Ray;
@@ -327,14 +327,13 @@ fn bounce(scene: &Scene, particle: &Particle, hit: &Hit, weight: f32, rng: &mut 
     let passing = transmitted.element_sum() / (reflected + transmitted).element_sum().max(1e-9);
     let (origin, direction, share) = if passing > 0.0 && rng.f32() < passing {
         flight.is_in_air = false;
-        (hit.just_beyond(&ray), ray.direction, transmitted / passing)
+        (beyond_wall(scene, &ray, hit), ray.direction, transmitted / passing)
     } else {
         let scatters = reflected == Vec3::ZERO || rng.f32() < scene.material(hit).scattering;
         flight.is_mirrored &= !scatters;
         flight.bounces += 1;
-        // A point on a unit sphere that rests on the surface lies in a direction that follows Lambert's law.
         let direction = match scatters {
-            true => (hit.normal + 0.999 * random_direction(rng)).normalize(),
+            true => scattered(hit.normal, rng),
             false => ray.direction.reflect(hit.normal).normalize(),
         };
         (hit.just_before(&ray), direction, reflected / (1.0 - passing))
@@ -346,19 +345,4 @@ fn bounce(scene: &Scene, particle: &Particle, hit: &Hit, weight: f32, rng: &mut 
         vigour: vigour * weight,
         ray: Ray { origin, direction, length: FARTHEST_METRES },
     }
-}
-
-fn random_direction(rng: &mut Rng) -> Vec3 {
-    let height = 2.0 * rng.f32() - 1.0;
-    let (sin, cos) = (TAU * rng.f32()).sin_cos();
-    let radius = (1.0 - height * height).sqrt();
-    Vec3::new(radius * cos, radius * sin, height)
-}
-
-/// Shoemake, "Uniform Random Rotations" (1992).
-fn random_rotation(rng: &mut Rng) -> Quat {
-    let share = rng.f32();
-    let [(a, b), (c, d)] = [(); 2].map(|()| (2.0 * PI * rng.f32()).sin_cos());
-    let [first, second] = [share.sqrt(), (1.0 - share).sqrt()];
-    Quat::from_vec4(Vec4::new(a * first, b * first, c * second, d * second)).normalize()
 }

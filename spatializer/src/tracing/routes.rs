@@ -3,12 +3,12 @@
 //! Indoors, the listener's rays that pass the source show the way. In the open no ray comes back, so points beside the
 //! straight line are tried instead.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{SQRT_2, TAU};
 
 use arrayvec::ArrayVec;
 use glam::Vec3;
 
-use super::edge::Edge;
+use super::edge::{Edge, knife_edge};
 use super::taut::{TautPath, chain_metres};
 use crate::geometry::scene::Scene;
 use crate::propagation::traced::MAX_DETOURS;
@@ -34,6 +34,16 @@ pub(super) struct Route {
     pub id: u32,
     pub path: TautPath,
     pub metres: f32,
+}
+
+impl Route {
+    /// The amplitude that it leaves in each band, against the open air at its own length.
+    pub fn gains(&self, straight_metres: f32) -> Vec3 {
+        // The knife edge's loss is stated against the straight line, and so holds the longer way's spreading. That
+        // theory ends at about a right angle.
+        let spreading = (self.metres / straight_metres.max(1e-3)).clamp(1.0, SQRT_2);
+        knife_edge((self.metres - straight_metres).max(0.0)) * spreading
+    }
 }
 
 /// Hands out the identities of arrivals.

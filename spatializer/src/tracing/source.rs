@@ -1,5 +1,6 @@
 //! All that is known of one source, and the tasks that keep it up to date.
 
+use arrayvec::ArrayVec;
 use fastrand::Rng;
 use glam::Vec3;
 
@@ -7,6 +8,7 @@ use super::budget::Task;
 use super::field::Field;
 use super::images::{self, Image};
 use super::open_air;
+use super::outdoors;
 use super::receiver::{Receiver, Response};
 use super::request::SourceRequest;
 use super::routes::{Ids, Routes};
@@ -15,7 +17,8 @@ use super::taut::TautPath;
 use crate::geometry::level::{Change, Level};
 use crate::geometry::scene::Hit;
 use crate::geometry::tree::Ray;
-use crate::propagation::traced::MAX_REFLECTIONS;
+use crate::propagation::traced::{MAX_DETOURS, MAX_REFLECTIONS};
+use crate::validate::amplitude_of;
 
 /// A source in the open is looked at again for being in a wall once it has gone this far.
 const PUSH_METRES: f32 = 0.1;
@@ -29,6 +32,16 @@ const SEARCH_METRES: f32 = 1.0;
 /// Its reverb is measured anew over this distance, and at least this share of each measurement is taken.
 const REVERB_METRES: f32 = 3.0;
 const LEAST_RENEWAL: f32 = 0.3;
+
+/// What edges leave of a sound changes by at most this many decibels a second as things move. The edge of a shadow is
+/// sharper than that to one who runs past it, but it would be heard as a fault.
+const FASTEST_CHANGE_DB: f32 = 45.0;
+
+/// A mover's metre changes the reverb as much as so many of the listener's.
+const MOVER_METRES: f32 = 8.0;
+
+/// A measurement that rests on so many rays is taken half as readily.
+const FEW_RAYS: f32 = 15.0;
 
 /// What the tasks work with.
 pub(super) struct Tools<'a> {
@@ -71,6 +84,10 @@ pub(super) struct Source {
     side: f32,
     looks_left: usize,
     searches_left: u8,
+    /// How far movers have gone among the listener's rays, since its reverb was measured.
+    mover_metres: f32,
+    /// What edges were last said to leave of it, and when. With none, the next value is taken at once.
+    told_round: Option<(Vec3, f64)>,
     /// Whether the mixer has yet to be told something.
     pub has_news: bool,
     pub is_new_place: bool,
@@ -101,6 +118,8 @@ impl Source {
             side: 0.0,
             looks_left: 0,
             searches_left: SEARCHES,
+            mover_metres: 0.0,
+            told_round: None,
             has_news: true,
             is_new_place: true,
             relative_level: 1.0,
@@ -185,7 +204,8 @@ impl Source {
     }
 
     /// Notes that the listener's rays have met a change, which may have opened a way.
-    pub fn expect_new_ways(&mut self, is_sudden: bool) {
+    pub fn expect_new_ways(&mut self, metres: f32, is_sudden: bool) {
+        self.mover_metres += metres;
         self.searches_left = SEARCHES;
         let is_shut_out = self.transmission.is_some() && self.routes.by_length.is_empty();
         self.stamps[Task::Reverb as usize].is_disturbed |= is_sudden || is_shut_out;
@@ -196,6 +216,7 @@ impl Source {
     pub fn follow_paths(&mut self, tools: &mut Tools) -> bool {
         let has_moved = self.metres_since(Task::Paths, tools) > 0.0;
         let is_disturbed = self.stamp(Task::Paths, tools);
+        self.told_round.take_if(|_| is_disturbed && !has_moved);
         let scene = &tools.level.scene;
         let ends = [tools.listener, self.open_position(tools)];
         let before = std::mem::replace(&mut self.ends, ends);
@@ -252,6 +273,14 @@ impl Source {
             self.near_edge.into_iter().chain(found).min_by(|a, b| gain(a).total_cmp(&gain(b)));
     }
 
+    /// Whether it may have a way to the listener, and knows none.
+    pub fn is_lost(&self) -> bool {
+        let is_disturbed =
+            [Task::Search, Task::Reverb].map(|task| self.stamps[task as usize].is_disturbed);
+        self.routes.by_length.is_empty()
+            && (is_disturbed.contains(&true) || self.response.flow != Vec3::ZERO)
+    }
+
     pub fn wants_search(&self, tools: &Tools) -> bool {
         self.transmission.is_some()
             && (self.searches_left > 0
@@ -262,7 +291,8 @@ impl Source {
     /// Measures its reverb, and tries so many `ways` to the listener. It gives the cost of the first beside its rays,
     /// and the rays that the second cast.
     pub fn measure_reverb(&mut self, tools: &mut Tools, ways: usize, allowance: f32) -> (f32, f32) {
-        let metres = self.metres_since(Task::Reverb, tools);
+        let metres = self.metres_since(Task::Reverb, tools)
+            + MOVER_METRES * std::mem::take(&mut self.mover_metres);
         let is_disturbed = self.stamp(Task::Reverb, tools);
         let scene = &tools.level.scene;
         let receiver = Receiver::new(scene, tools.field, self.ends, allowance, tools.rng);
@@ -279,13 +309,20 @@ impl Source {
             if is_new || self.searches_left.is_multiple_of(4) {
                 self.routes.look_beside(scene, self.ends, tools.rng.f32(), tools.ids);
             }
+            if self.routes.by_length.is_empty() || self.searches_left % 3 == 2 {
+                for way in outdoors::ways(scene, tools.field, self.ends, tools.rng) {
+                    self.routes.offer_ray(scene, self.ends, &way, tools.ids);
+                }
+            }
         }
         let search_rays = (scene.rays() - rays_before) as f32;
 
-        let is_whole = receiver.cost < allowance && !tools.field.is_stale();
-        let renewal =
-            if is_disturbed || is_whole { 1.0 } else { LEAST_RENEWAL + metres / REVERB_METRES };
-        self.response.approach(&receiver.response(self.shortest_metres()), renewal.min(1.0));
+        let measured = receiver.response(self.shortest_metres());
+        let rays = measured.rays.iter().sum::<f32>().max(self.response.rays.iter().sum());
+        let confidence = (rays / (rays + FEW_RAYS)).max(LEAST_RENEWAL);
+        let is_whole = receiver.cost < allowance && tools.field.is_rich();
+        let renewal = confidence * (LEAST_RENEWAL + metres / REVERB_METRES).min(1.0);
+        self.response.approach(&measured, if is_disturbed || is_whole { 1.0 } else { renewal });
         (receiver.cost, search_rays)
     }
 
@@ -316,6 +353,36 @@ impl Source {
         found.truncate(self.request.most_reflections.min(MAX_REFLECTIONS));
         let identified = |image: Image| (known(&image).unwrap_or_else(|| tools.ids.next()), image);
         self.images = found.into_iter().map(identified).collect();
+    }
+
+    /// The amplitude that each route leaves in each band, against the open air at the route's own length.
+    pub fn diffraction(&self) -> ArrayVec<Vec3, { MAX_DETOURS + 1 }> {
+        let straight_metres = self.ends[0].distance(self.ends[1]);
+        self.routes.by_length.iter().map(|route| route.gains(straight_metres)).collect()
+    }
+
+    /// What the edge beside a clear line leaves of it.
+    pub fn past_near_edge(&self) -> Vec3 {
+        self.near_edge.map_or(Vec3::ONE, |edge| edge.gains(self.ends))
+    }
+
+    /// Moves what is heard past edges towards its true value. It gives the ratio of the two, in each band.
+    pub fn ease(&mut self, seconds: f64) -> Vec3 {
+        let wanted = match self.transmission {
+            Some(_) => {
+                self.diffraction().iter().map(|gains| gains * gains).sum::<Vec3>().map(f32::sqrt)
+            }
+            None => self.past_near_edge(),
+        };
+        let told = self.told_round.filter(|_| wanted != Vec3::ZERO);
+        let heard = told.map_or(wanted, |(before, at_seconds)| {
+            let ratio =
+                amplitude_of(FASTEST_CHANGE_DB * (seconds - at_seconds).clamp(0.0, 0.05) as f32);
+            wanted.max(before / ratio).min(before * ratio)
+        });
+        self.told_round = (wanted != Vec3::ZERO).then_some((heard, seconds));
+        self.has_news = heard != wanted;
+        if self.has_news { heard / wanted } else { Vec3::ONE }
     }
 
     /// The length of its shortest way through the air, or else of the straight line.

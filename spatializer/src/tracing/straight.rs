@@ -32,8 +32,6 @@ pub(super) fn transmission(scene: &Scene, ray: &Ray, hits: &mut Vec<Hit>) -> Opt
     if hits.len() >= MOST_FACES {
         return Some(Vec3::ZERO);
     }
-    let depth =
-        |from: &Hit, to: &Hit| (to.metres - from.metres) * from.normal.dot(ray.direction).abs();
     let mut passed = Vec3::ONE;
     // The last face of each mesh, and whether that was a wall's near side.
     let mut last_faces: Vec<(&Hit, bool)> = Vec::new();
@@ -41,15 +39,10 @@ pub(super) fn transmission(scene: &Scene, ray: &Ray, hits: &mut Vec<Hit>) -> Opt
         let is_own = |(face, _): &(&Hit, bool)| scene.mesh_key(face) == scene.mesh_key(hit);
         let last = last_faces.iter().position(is_own).map(|index| last_faces.swap_remove(index));
         last_faces.push(match last {
-            Some((face, is_near_side)) if depth(face, hit) < SAME_FACE_METRES => {
+            Some((face, is_near_side)) if depth(ray, face, hit) < SAME_FACE_METRES => {
                 (face, is_near_side)
             }
-            Some((face, true))
-                if depth(face, hit)
-                    <= THICKEST_METRES[usize::from(face.is_back != hit.is_back)] + 1e-3 =>
-            {
-                (hit, false)
-            }
+            Some((face, true)) if is_far_side(ray, face, hit) => (hit, false),
             _ => {
                 passed *= Vec3::from(scene.material(hit).transmission);
                 (hit, true)
@@ -57,6 +50,27 @@ pub(super) fn transmission(scene: &Scene, ray: &Ray, hits: &mut Vec<Hit>) -> Opt
         });
     }
     (!hits.is_empty()).then_some(passed)
+}
+
+/// A point just past the whole of the wall that a ray has hit.
+pub(super) fn beyond_wall(scene: &Scene, ray: &Ray, hit: &Hit) -> Vec3 {
+    let inside = Ray { origin: hit.just_beyond(ray), ..*ray };
+    let mut near_side = *hit;
+    near_side.metres = 0.0;
+    let is_same_wall = |next: &Hit| {
+        scene.mesh_key(next) == scene.mesh_key(hit) && is_far_side(ray, &near_side, next)
+    };
+    scene.hit(&inside).filter(is_same_wall).map_or(inside.origin, |next| next.just_beyond(&inside))
+}
+
+fn is_far_side(ray: &Ray, near_side: &Hit, next: &Hit) -> bool {
+    depth(ray, near_side, next)
+        <= THICKEST_METRES[usize::from(near_side.is_back != next.is_back)] + 0.005
+}
+
+/// How far behind one face another is.
+fn depth(ray: &Ray, first: &Hit, second: &Hit) -> f32 {
+    (second.metres - first.metres) * first.normal.dot(ray.direction).abs()
 }
 
 /// The edge that comes nearest to a clear line. Sound has lost 6 dB by the time that the line touches it.

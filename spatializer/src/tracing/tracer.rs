@@ -178,7 +178,9 @@ impl Tracer {
             if is_near {
                 relevant += 1;
                 let is_sudden = change.metres > SUDDEN_METRES;
-                self.sources.values_mut().for_each(|source| source.expect_new_ways(is_sudden));
+                self.sources
+                    .values_mut()
+                    .for_each(|source| source.expect_new_ways(change.metres.min(1.0), is_sudden));
             }
         }
     }
@@ -293,9 +295,8 @@ impl Tracer {
                     budget.borrow(Task::Search, elsewhere + gathering);
                 }
                 Task::Reverb => {
-                    let is_lost = source.routes.by_length.is_empty();
-                    let searches =
-                        source.wants_search(&tools) && (is_lost || budget.allows(Task::Search));
+                    let searches = source.wants_search(&tools)
+                        && (source.is_lost() || budget.allows(Task::Search));
                     let ways =
                         usize::from(searches) * if budget.has_spare(Task::Search) { 3 } else { 1 };
                     let gathering;
@@ -327,8 +328,9 @@ impl Tracer {
             let most_detours = if source.request.is_real { free } else { 0 };
             source.detours_played = source.routes.by_length.len().min(most_detours);
             detours += source.detours_played;
-            let answer = blend.answer(source, most_detours);
-            (source.has_news, source.is_new_place) = (false, false);
+            let easing = source.ease(self.seconds);
+            let answer = blend.answer(source, most_detours, easing);
+            source.is_new_place = false;
             source.relative_level = answer.relative_level;
             answer
         };

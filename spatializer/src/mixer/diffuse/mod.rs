@@ -44,10 +44,11 @@ impl DiffuseField {
     pub fn new(sample_rate: u32) -> Self {
         let lead = lead_frames(sample_rate);
         let directions = fibonacci_sphere(LANES);
-        let traced_reverb =
-            |_| TracedReverb::new(sample_rate, std::array::from_fn(|wave| directions[wave]));
+        let traced_reverb = |slot| {
+            TracedReverb::new(sample_rate, slot, std::array::from_fn(|wave| directions[wave]))
+        };
         Self {
-            reverbs: std::array::from_fn(|_| Reverb::new(sample_rate)),
+            reverbs: std::array::from_fn(|_| Reverb::new(sample_rate, 100)),
             traced_reverbs: Box::new(std::array::from_fn(traced_reverb)),
             decorrelator: Decorrelator::new(sample_rate),
             waves: Box::new([MonoBlock::SILENT; LANES]),

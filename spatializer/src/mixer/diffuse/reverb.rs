@@ -58,8 +58,10 @@ pub(super) struct Reverb {
 }
 
 impl Reverb {
-    pub fn new(sample_rate: u32) -> Self {
-        let scaled = |frames: usize| (frames * sample_rate as usize / 48_000).max(BLOCK) | 1;
+    /// `percent` scales its delays. Two reverbs with the same delays would add one sound up in phase.
+    pub fn new(sample_rate: u32, percent: usize) -> Self {
+        let scaled =
+            |frames: usize| (frames * percent / 100 * sample_rate as usize / 48_000).max(BLOCK) | 1;
         let lengths = LINE_FRAMES.map(scaled);
         let gains = Gains { feedback: [0.0; LANES], shelves: FLAT, input: [0.0; LANES] };
         Self {

@@ -9,7 +9,7 @@ use crate::dsp::equalizer::Equalizer;
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::smoothing::one_pole;
-use crate::propagation::space::Space;
+use crate::propagation::space::{SPACE_SLOTS, Space};
 
 /// The directed part of a field is a lobe of von Mises and Fisher with this concentration. A narrower one would fall
 /// between the waves.
@@ -17,6 +17,9 @@ const CONCENTRATION: f32 = 6.0;
 
 /// The length of that lobe's mean direction, which is coth κ − 1 / κ.
 const LOBE_DIRECTNESS: f32 = 1.0 - 1.0 / CONCENTRATION;
+
+/// The delays of each slot's reverb, against a box room's.
+const DELAY_PERCENTS: [usize; SPACE_SLOTS] = [106, 113, 121];
 
 pub(super) struct TracedReverb {
     reverb: Reverb,
@@ -31,9 +34,9 @@ pub(super) struct TracedReverb {
 }
 
 impl TracedReverb {
-    pub fn new(sample_rate: u32, directions: [Vec3; LANES]) -> Self {
+    pub fn new(sample_rate: u32, slot: usize, directions: [Vec3; LANES]) -> Self {
         Self {
-            reverb: Reverb::new(sample_rate),
+            reverb: Reverb::new(sample_rate, DELAY_PERCENTS[slot]),
             joiner: BandJoiner::new(sample_rate),
             directions,
             direction: Vec3::ZERO,
