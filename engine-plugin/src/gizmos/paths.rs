@@ -18,8 +18,8 @@ const TRANSMITTED: Srgba = tailwind::RED_500;
 const DIFFRACTED: Srgba = tailwind::YELLOW_300;
 const REFLECTED: Srgba = tailwind::CYAN_400;
 
-/// Paths end this far below the head, since a camera sees a line to itself as a point.
-const DROP_METRES: f32 = 0.3;
+/// Paths end here on the head's axes, at the foot of the view, since a camera sees a line to itself as a point.
+const END_METRES: Vec3 = Vec3::new(0.0, -0.15, -0.38);
 
 const MARK_METRES: f32 = 0.06;
 
@@ -49,7 +49,7 @@ pub(super) fn draw_paths(
     traced.sort_by(|(one, _), (other, _)| one.total_cmp(other));
 
     let one_metre = valid.meters_per_unit.recip();
-    let end = head * (Vec3::NEG_Y * DROP_METRES * one_metre);
+    let end = head * (END_METRES * one_metre);
     for path in traced.iter().take(shown.traced_sources).flat_map(|&(_, paths)| paths) {
         let is_shown =
             if path.kind == PathKind::Reflected { shown.reflections } else { shown.paths };

@@ -144,6 +144,7 @@ impl InterauralStatus {
     }
 
     /// The reverberant spaces that have been measured in the level: the listener's, and one beyond an opening.
+    /// The one that rings longer is first.
     pub fn traced_spaces(&self) -> &[TracedSpace] {
         &self.traced_spaces
     }

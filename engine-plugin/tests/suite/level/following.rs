@@ -119,7 +119,7 @@ fn a_hidden_sound_comes_from_the_doorway_until_the_door_swings_shut() {
     block(&mut game, hinge, [-1.1, -1.1, -0.05], [0.05, 1.1, 0.0]);
     game.noise(at(0.0, 0.0, -4.0));
     let open = game.steady();
-    assert!(open.level_db() > -70.0 && open.leftness_db() < -2.0, "{}", open.leftness_db());
+    assert!(!open.is_silent() && open.leftness_db() < -2.0, "{}", open.leftness_db());
 
     game.record_while(0.2, |game, seconds| {
         game.edit::<Transform>(hinge).rotation = yawed(100.0 - 500.0 * seconds).rotation;
@@ -189,4 +189,21 @@ fn lists_and_strips_count_with_any_index_format() {
         rig.despawn(wall);
     }
     assert_eq!(rig.errors(), [""; 0]);
+}
+
+#[test]
+fn a_cabin_that_moves_in_fixed_steps_keeps_its_walls_round_its_passengers() {
+    let mut game = Game::new();
+    game.insert_resource(Time::<Fixed>::from_hz(20.0));
+    let cabin = game.spawn(AcousticGeometry::default().with_material(passing(0.0))).id();
+    // Each step is 1.5 m, and the front wall is 0.4 m from the listener.
+    block(&mut game, cabin, [-2.0, -1.5, -0.4], [2.0, 1.5, 6.0]);
+    game.put_listener(ChildOf(cabin));
+    game.noise((at(0.0, 0.0, 3.0), ChildOf(cabin)));
+    let parked_db = game.steady().level_db();
+    game.app.add_systems(FixedUpdate, move |mut transforms: Query<&mut Transform>| {
+        transforms.get_mut(cabin).unwrap().translation.z -= 1.5;
+    });
+    game.record(0.6);
+    assert_near(game.record(0.2).level_db() - parked_db, 0.0, 1.0);
 }

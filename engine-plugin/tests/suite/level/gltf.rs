@@ -126,6 +126,22 @@ fn a_name_beats_the_root_s_material_and_loses_to_a_component() {
 }
 
 #[test]
+fn a_reloaded_file_replaces_its_walls() {
+    let mut rig = rig_with_loader();
+    let model = WallFile { in_node: transmitting(0.5), ..default() }.spawn(&mut rig);
+    rig.assert_loss(6.0);
+    let name = format!("{model}.gltf");
+    let edited = std::fs::read_to_string(rig.path(&name)).unwrap().replace("0.5", "0.25");
+    std::fs::write(rig.path(&name), edited).unwrap();
+    rig.resource::<AssetServer>().reload(format!("{name}#Scene0"));
+    rig.wait_in_steps(0.0, |game| {
+        game.query::<&GltfExtras>().iter(game).any(|extras| extras.value.contains("0.25"))
+    });
+    rig.assert_loss(12.0);
+    assert_eq!(rig.status().trace_stats().meshes, 2);
+}
+
+#[test]
 fn a_bad_value_is_one_error_and_is_passed_over() {
     let mut rig = rig_with_loader();
     for (value, words) in [

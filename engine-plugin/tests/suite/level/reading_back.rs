@@ -105,3 +105,15 @@ fn gizmos_draw_paths_reflections_and_decay_each_by_its_switch() {
     let is_in_view = |point: &Vec3| point.angle_between(Vec3::NEG_X) < 35f32.to_radians();
     assert!(!chart.is_empty() && chart.iter().all(is_in_view));
 }
+
+#[test]
+fn in_real_time_the_tracer_s_thread_finds_the_doorway() {
+    let mut game = Game::with(InterauralPlugin::silent());
+    let source = doorway_in_centimetres(&mut game);
+    game.wait_until(|game| {
+        let paths = game.get::<SoundPaths>(source).unwrap();
+        paths.iter().any(|path| path.kind == PathKind::Diffracted)
+    });
+    game.wait_until(|game| game.status().trace_stats().is_ready);
+    assert_eq!(game.errors(), [""; 0]);
+}

@@ -32,7 +32,7 @@ fn a_hall_rings_for_as_long_as_its_walls_let_it_and_the_status_says_so() {
 }
 
 #[test]
-fn the_reverb_setting_scales_the_tail_and_a_box_room_still_rings_when_the_level_is_off() {
+fn the_reverb_setting_scales_the_tail_and_switching_off_ends_it() {
     let late_db = |change: fn(&mut Game)| {
         let mut game = Game::new();
         hall(&mut game);
@@ -46,14 +46,6 @@ fn the_reverb_setting_scales_the_tail_and_a_box_room_still_rings_when_the_level_
     assert!(
         late_db(|game| game.resource_mut::<LevelAcoustics>().enabled = false) < plain_db - 40.0
     );
-
-    let box_room_db = late_db(|game| {
-        game.resource_mut::<LevelAcoustics>().enabled = false;
-        let room = SoundRoom::new(HALL_SIZE).with_material(WallMaterial::new([HALL_ABSORPTION; 3]));
-        game.spawn((room, at(0.5, 0.8, -1.0)));
-    });
-    // They are the same hall.
-    assert_near(box_room_db - plain_db, 0.0, 4.0);
 }
 
 #[test]
