@@ -4,10 +4,10 @@
 
 use fastrand::Rng;
 use interaural::{
-    Attenuation, Bed, BusId, Clip, Config, Directivity, Hrtf, Layout, LiveWriter, Material,
-    Occlusion, Offline, Output, Placement, Pose, Room, Sound, SoundId, SoundSettings, Spatializer,
-    SpatializerBuilder, Start,
-    glam::{Quat, Vec3},
+    AcousticMesh, Acoustics, Attenuation, Bed, BusId, Clip, Config, Directivity, Hrtf, Layout,
+    LiveWriter, Material, Occlusion, Offline, Output, Placement, Pose, Room, Sound, SoundId,
+    SoundSettings, Spatializer, SpatializerBuilder, Start,
+    glam::{Affine3A, Quat, Vec3},
     kira::{Frame, effect::filter::FilterBuilder, sound::static_sound::StaticSoundData},
 };
 
@@ -21,6 +21,8 @@ const EXTREMES: [f32; 17] = [
     f32::NAN, f32::INFINITY, f32::NEG_INFINITY, f32::MAX, f32::MIN, f32::MIN_POSITIVE, 1e-42,
     0.0, -0.0, 1.0, -1.0, 1e-20, 1e-6, 1e6, 1e9, -1e9, 1e20,
 ];
+
+const MESH_KEYS: u64 = 12;
 
 /// A game with every bug that a game can have.
 pub struct Caller {
@@ -220,6 +222,67 @@ impl Caller {
         }
     }
 
+    /// A box, a box with its corners moved, or a heap of triangles.
+    fn mesh(&mut self) -> Option<AcousticMesh> {
+        let reach = self.pick(&[0.01, 1.0, 5.0, 5.0, 40.0]);
+        let cuboid = AcousticMesh::cuboid(self.floats(0.0, 2.0 * reach).into());
+        let vertices: Vec<Vec3> = match self.random.u8(..4) {
+            0 | 1 => return Some(cuboid),
+            2 => cuboid
+                .triangles()
+                .flatten()
+                .map(|it| it + Vec3::from(self.floats(0.0, 0.01)))
+                .collect(),
+            _ => (0..self.random.usize(..120)).map(|_| self.floats(-reach, reach).into()).collect(),
+        };
+        let copies = self.pick(&[1, 1, 2, 30]);
+        let triangles: Vec<_> =
+            (0..vertices.len() as u32 / 3).map(|n| [0, 1, 2].map(|it| 3 * n + it)).collect();
+        AcousticMesh::new(vertices, triangles.repeat(copies)).ok()
+    }
+
+    fn transform(&mut self) -> Affine3A {
+        let Pose { position, rotation, .. } = self.pose();
+        let placed = Affine3A::from_rotation_translation(rotation.normalize(), position);
+        match self.random.u8(..6) {
+            0 => Affine3A::IDENTITY,
+            1 => Affine3A::from_cols_array(&self.floats(-2.0, 2.0)),
+            2 => placed * Affine3A::from_scale(self.floats(-2.0, 2.0).into()),
+            _ => placed,
+        }
+    }
+
+    fn material(&mut self) -> Material {
+        let own = Material::new(self.floats(0.0, 1.0))
+            .with_scattering(self.float(0.0, 1.0))
+            .with_transmission(self.floats(0.0, 1.0));
+        let (_, named) = self.pick(Material::NAMED);
+        self.pick(&[own, named, named, Material::new([0.0; 3]).with_scattering(0.0)])
+    }
+
+    /// Makes one call that changes the level.
+    pub fn level_call(&mut self, spatializer: &mut Spatializer) {
+        let key = self.random.u64(..MESH_KEYS);
+        match self.random.u8(..16) {
+            0..4 => {
+                let Some(mesh) = self.mesh() else { return };
+                _ = spatializer.set_mesh(key, &mesh, self.material(), self.transform());
+            }
+            4..10 => _ = spatializer.move_mesh(key, self.transform()),
+            10..14 => spatializer.remove_mesh(key),
+            14 => spatializer.set_mesh_is_body(key, self.random.bool()),
+            _ => {
+                let acoustics = Acoustics::default()
+                    .with_enabled(self.random.u8(..6) > 0)
+                    .with_air_absorption(self.float(0.0, 100.0) * f32::from(self.random.bool()))
+                    .with_reflections(self.float(0.0, 4.0))
+                    .with_reverb(self.float(0.0, 4.0))
+                    .with_rays_per_second(self.pick(&[0, 1000, 20_000, u32::MAX]));
+                _ = spatializer.set_acoustics(acoustics);
+            }
+        }
+    }
+
     fn play(&mut self, spatializer: &mut Spatializer) {
         let Some(sound) = self.sound() else { return };
         let at = Start::at(spatializer.audio_seconds() + f64::from(self.float(-0.01, 0.05)));
@@ -236,6 +299,7 @@ impl Caller {
         self.sounds.drain(..).for_each(|id| spatializer.stop(id));
         self.writers.clear();
         (0..3).for_each(|key| spatializer.remove_room(key));
+        (0..MESH_KEYS).for_each(|key| spatializer.remove_mesh(key));
         spatializer.set_bus_volume(BusId::MASTER, 0.0, 0.0).unwrap();
         spatializer.set_bus_paused(BusId::MASTER, false, 0.0).unwrap();
         spatializer.set_voice_budget(None);
@@ -261,6 +325,15 @@ fn power_of_a_tone(offline: &mut Offline) -> f32 {
     let tenth = offline.spatializer().sample_rate() as usize / 10;
     let tenths = (0..20).map(|_| offline.render_frames(tenth).concat());
     tenths.last().unwrap().iter().map(|sample| sample * sample).sum()
+}
+
+fn assert_recovers(caller: &mut Caller, offline: &mut Offline) {
+    caller.tidy_up(offline.spatializer());
+    let rate = offline.spatializer().sample_rate();
+    offline.render_frames(rate as usize / 4);
+    let mut fresh = Offline::new(offline.spatializer().config().clone(), rate).unwrap();
+    let (power, expected) = (power_of_a_tone(offline), power_of_a_tone(&mut fresh));
+    assert!((power - expected).abs() <= 0.02 * expected, "power {power}, not {expected}");
 }
 
 fn seeds(usual: std::ops::Range<u64>) -> impl Iterator<Item = u64> {
@@ -290,12 +363,65 @@ fn output_is_finite_and_bounded_and_the_engine_recovers() {
             render(&mut offline, caller.pick(&[0, 1, 31, 127, 128, 129, 256, 480, 1000]));
         }
 
-        caller.tidy_up(offline.spatializer());
-        let rate = offline.spatializer().sample_rate();
-        offline.render_frames(rate as usize / 4);
-        let mut fresh = Offline::new(offline.spatializer().config().clone(), rate).unwrap();
-        let (power, expected) = (power_of_a_tone(&mut offline), power_of_a_tone(&mut fresh));
-        assert!((power - expected).abs() <= 0.02 * expected, "power {power}, not {expected}");
+        assert_recovers(&mut caller, &mut offline);
+    }
+}
+
+#[test]
+fn any_level_is_safe_to_hear_and_to_draw() {
+    for seed in seeds(0..4) {
+        let mut caller = Caller::new(seed, [0.005, 0.05][seed as usize % 2]);
+        let mut offline = Offline::new(Config::default(), caller.pick(&RATES[..3])).unwrap();
+        for _ in 0..150 {
+            (0..caller.random.u8(..6)).for_each(|_| caller.call(offline.spatializer()));
+            (0..caller.random.u8(..3)).for_each(|_| caller.level_call(offline.spatializer()));
+            let now = offline.seconds();
+            offline.spatializer().commit(now);
+            render(&mut offline, caller.pick(&[0, 128, 480, 1000]));
+
+            let game = offline.spatializer();
+            for path in caller.sounds.iter().flat_map(|&id| game.traced_paths(id)) {
+                let is_finite = path.points.iter().all(|point| point.is_finite());
+                assert!(
+                    is_finite && path.gains.iter().all(|it| (0.0..=4.0).contains(it)),
+                    "{path:?}"
+                );
+            }
+            for space in game.traced_spaces() {
+                let decays = space.decay_seconds.iter().all(|it| (0.0..100.0).contains(it));
+                let is_share = |share: f32| (0.0..1.001).contains(&share);
+                assert!(
+                    decays && is_share(space.share) && is_share(space.direction.length()),
+                    "{space:?}"
+                );
+            }
+        }
+        assert_recovers(&mut caller, &mut offline);
+    }
+}
+
+#[test]
+fn no_level_makes_a_quiet_sound_blast() {
+    let mut random = Rng::with_seed(1);
+    let noise = (0..16_000).map(|_| 0.002 * (random.f32() - 0.5)).collect();
+    let clip = Clip::from_channels(16_000, &[noise]).unwrap();
+    for seed in seeds(0..4) {
+        let mut caller = Caller::new(seed, 0.05);
+        let mut offline = Offline::new(Config::default(), 16_000).unwrap();
+        let looped = SoundSettings::default().with_looped(true).with_near_field(false);
+        let id = offline.spatializer().play(&clip, &looped, Pose::IDENTITY).unwrap();
+        for _ in 0..20 {
+            let game = offline.spatializer();
+            (0..4).for_each(|_| caller.level_call(game));
+            _ = game.set_acoustics(Acoustics::default().with_rays_per_second(20_000));
+            _ = game.set_pose(id, caller.pose());
+            _ = game.set_listener(caller.pose());
+            for _ in 0..5 {
+                let heard = offline.render_frames(320).concat();
+                // The sound peaks at 0.001, and a head and a hard room together add less than 30 dB.
+                assert_eq!(heard.iter().find(|sample| !(-0.03..0.03).contains(*sample)), None);
+            }
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::{allocator::bytes_held, any_calls::Caller};
 
 /// Plays for `rounds` of `round_seconds`, each with another renderer, head, output and rate, and
 /// returns the bytes that are held after each once the engine is put back as it began.
-fn churn(rounds: usize, round_seconds: usize) -> Vec<isize> {
+fn churn(rounds: usize, round_seconds: usize, has_level: bool) -> Vec<isize> {
     let mut held = Vec::with_capacity(rounds);
     let mut caller = Caller::new(1, 0.0);
     let mut offline = Offline::new(Config::default(), 16_000).unwrap();
@@ -19,6 +19,9 @@ fn churn(rounds: usize, round_seconds: usize) -> Vec<isize> {
         let mut block = Vec::new();
         for frame in 0..50 * round_seconds {
             (0..2).for_each(|_| caller.call(offline.spatializer()));
+            if has_level && frame % 4 == 0 {
+                caller.level_call(offline.spatializer());
+            }
             if frame % 50 == 49 {
                 caller.tidy_up(offline.spatializer());
             }
@@ -50,13 +53,24 @@ fn assert_flat(held: &[isize]) {
 
 #[test]
 fn half_a_minute_of_churn_holds_memory_flat() {
-    assert_flat(&churn(6, 5));
+    assert_flat(&churn(6, 5, false));
+}
+
+#[test]
+fn a_level_in_churn_holds_memory_flat() {
+    assert_flat(&churn(4, 2, true));
+}
+
+#[test]
+#[ignore = "takes about a minute"]
+fn ten_minutes_of_a_level_in_churn_hold_memory_flat() {
+    assert_flat(&churn(30, 20, true));
 }
 
 #[test]
 #[ignore = "takes about a minute"]
 fn an_hour_of_churn_holds_memory_flat() {
-    assert_flat(&churn(60, 60));
+    assert_flat(&churn(60, 60, false));
 }
 
 #[test]

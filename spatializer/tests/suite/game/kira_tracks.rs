@@ -97,7 +97,7 @@ fn no_main_track_volume_gets_past_the_limiter() {
 }
 
 /// A backend that leaves kira's renderer to the test.
-struct ByHand(Option<KiraRenderer>);
+pub struct ByHand(pub Option<KiraRenderer>);
 
 impl Backend for ByHand {
     type Settings = ();

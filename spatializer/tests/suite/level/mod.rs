@@ -1,9 +1,23 @@
 //! What a game hears in a level of meshes. The levels are built in code, and stand tilted and off the origin.
 
+mod bad_input;
+mod bodies;
+mod budget;
 mod building;
+mod diffraction;
 mod doors;
 mod doorways;
+mod echoes;
+mod messy_meshes;
+mod mixing;
 mod one_shots;
+mod outputs;
 mod places;
+mod playback;
 mod probe;
 mod reported_faults;
+mod reverb;
+mod source_settings;
+mod switching;
+mod threaded;
+mod transmission;

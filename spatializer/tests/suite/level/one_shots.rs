@@ -3,7 +3,6 @@
 use super::building::at;
 use super::places::*;
 use super::probe::*;
-use crate::game::measure::energy;
 use crate::game::rig::{frames, mono};
 
 #[test]
@@ -15,26 +14,25 @@ fn a_one_shot_has_the_energy_of_a_source_that_has_long_been_there() {
         ("in a hall, from a dead room", hall_and_dead_room, LISTENER, [4.0, 1.5, -11.0]),
         ("in a dead room, from a hall", hall_and_dead_room, [4.0, 1.5, -7.0], LISTENER),
     ];
-    let shot = &HISS[..frames(0.03)];
     let mut findings = Findings::default();
     for (case, build, listener, source) in cases {
         // A steady sound's gain in power is a short one's gain in energy.
         let mut rig = stand(listener, wet(), build);
         play_hiss(&mut rig, source);
-        rig.listen(2.0);
+        rig.listen(1.5);
         let settled = hiss_db(&rig.listen(0.5)[0]);
 
         let starts = [
             ("with the level", 0.0, 0.0),
-            ("later", 1.0, 0.0),
-            ("after its own silence", 0.0, 1.0),
+            ("later", 0.3, 0.0),
+            ("after its own silence", 0.0, 0.5),
         ];
         for (start, wait_seconds, silent_seconds) in starts {
             let mut rig = stand(listener, wet(), build);
             rig.listen(wait_seconds);
-            let clip = mono([&vec![0.0; frames(silent_seconds)], shot].concat());
+            let clip = mono([&vec![0.0; frames(silent_seconds)], shot()].concat());
             rig.game().play(clip, &once(), at(source)).unwrap();
-            let level = decibels(energy(&rig.listen(silent_seconds + 1.0)[0]) / energy(shot));
+            let level = shot_db(&rig.listen(silent_seconds + 0.8)[0]);
             findings.near(level - settled, 0.0, 3.0, &format!("{case}, {start}, in dB"));
         }
     }

@@ -1,9 +1,9 @@
-//! The places that several tests share. Each has a doorway at the plan's origin, in a wall that lies across z.
+//! The places that several tests share. Each has a doorway or an edge at the plan's origin, in a wall that lies across z.
 
 use interaural::glam::{Affine3A, Vec3};
 use interaural::{Material, Spatializer};
 
-use super::building::{Block, WALL_METRES, absorbing, add, tilt};
+use super::building::{BLACK, Block, WALL_METRES, absorbing, add, tilt};
 
 pub const DOORWAY: Block = Block([-0.5, 0.0, -0.3], [0.5, 2.1, 0.3]);
 pub const DOORWAY_CENTRE: Vec3 = Vec3::new(0.0, 1.05, 0.0);
@@ -55,3 +55,29 @@ fn hinge(open_share: f32) -> Affine3A {
     let turn = Affine3A::from_rotation_y(-90f32.to_radians() * open_share.clamp(0.0, 1.0));
     tilt() * Affine3A::from_translation(Vec3::new(-0.5, 0.0, WALL_METRES)) * turn
 }
+
+/// A thin screen in the open. It is so large that only its top edge, which is the x axis, matters.
+pub fn screen(game: &mut Spatializer) {
+    add(game, 1, &Block([-200.0, -200.0, -0.005], [200.0, 0.0, 0.005]).solid(), BLACK);
+}
+
+/// On either side of the screen. The way over it is 10 m long, and the straight line 8 m.
+pub const BEFORE_SCREEN: [f32; 3] = [0.0, -3.0, 4.0];
+pub const BEHIND_SCREEN: [f32; 3] = [0.0, -3.0, -4.0];
+
+/// A smooth face, 50 m from the origin towards −z.
+pub fn cliff(game: &mut Spatializer) {
+    let face = Material::new([0.1; 3]).with_scattering(0.0);
+    add(game, 1, &Block([-150.0, -150.0, -60.0], [150.0, 150.0, -50.0]).solid(), face);
+}
+
+/// A listener at the origin hears this 2 m away, and its echo from 98 m.
+pub const BEFORE_CLIFF: [f32; 3] = [0.0, 0.0, -2.0];
+pub const ECHO_SECONDS: f64 = 96.0 / 343.0;
+
+/// The near room with no door, and walls of no thickness. It rings for about half a second.
+pub fn closed_room(game: &mut Spatializer) {
+    add(game, 1, &NEAR_ROOM.solid(), absorbing(0.22));
+}
+
+pub const IN_NEAR_ROOM: [f32; 3] = [-2.0, 1.2, 3.5];

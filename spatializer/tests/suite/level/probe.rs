@@ -6,10 +6,12 @@ use interaural::glam::Vec3;
 use interaural::{Acoustics, Clip, SoundId, SoundSettings, Spatializer};
 
 use super::building::{at, tilt};
-use crate::game::measure::{arrival, energy, peak, stray_db, tone_db};
+use crate::game::measure::{arrival, at_frequency, energy, peak, stray_db, tone_db};
 use crate::game::rig::{Channels, RATE, Rig, click, frames, mono, noise};
 
 pub const SOUND_METRES_PER_SECOND: f32 = 343.0;
+
+pub const CLICK_ENERGY: f32 = 0.25;
 
 /// Noise that falls away above 5 kHz. It is quiet enough that no room takes it to the limiter.
 pub static HISS: LazyLock<Vec<f32>> = LazyLock::new(|| {
@@ -70,6 +72,16 @@ pub fn response(rig: &mut Rig, source: impl Into<Vec3>, seconds: f64) -> Channel
     rig.listen(seconds)
 }
 
+/// Thirty milliseconds of the hiss.
+pub fn shot() -> &'static [f32] {
+    &HISS[..frames(0.03)]
+}
+
+/// The level of all that was heard of the shot.
+pub fn shot_db(samples: &[f32]) -> f32 {
+    decibels(energy(samples) / energy(shot()))
+}
+
 pub fn decibels(energy_ratio: f32) -> f32 {
     10.0 * (energy_ratio + 1e-20).log10()
 }
@@ -122,6 +134,16 @@ pub fn worst_click_db(samples: &[f32]) -> (f32, f32) {
         })
     });
     clicks.max_by(|a, b| a.0.total_cmp(&b.0)).expect("nothing was heard")
+}
+
+/// The gain at one frequency, from what followed a click.
+pub fn gain_db(response: &[f32], hertz: f32) -> f32 {
+    decibels(at_frequency(response, hertz).norm_sqr() as f32 / CLICK_ENERGY)
+}
+
+/// The same stretch of every channel.
+pub fn excerpt(field: &[Vec<f32>], from_seconds: f64, to_seconds: f64) -> Channels {
+    field.iter().map(|channel| span(channel, from_seconds, to_seconds).to_vec()).collect()
 }
 
 /// The mean direction, on the plan's axes.

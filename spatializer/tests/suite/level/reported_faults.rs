@@ -51,8 +51,7 @@ fn a_sound_that_starts_hidden_is_heard_by_its_detour_at_once() {
     let (first, last) = (span(&field[0], 0.03, 0.08), span(&field[0], 0.8, 1.0));
     assert!(hiss_db(last) > free_field_db(LISTENER, HIDDEN) - 35.0, "{} dB", hiss_db(last));
     assert_near(hiss_db(first), hiss_db(last), 1.5, "the first 50 ms");
-    let start: Vec<_> = field.iter().map(|channel| channel[..frames(0.05)].to_vec()).collect();
-    let off = degrees_off(&start, LISTENER, [0.5, 1.5, 0.2]);
+    let off = degrees_off(&excerpt(&field, 0.0, 0.05), LISTENER, [0.5, 1.5, 0.2]);
     assert!(off < 10.0, "{off}° from the door's frame");
 }
 
