@@ -12,6 +12,7 @@ use crate::geometry::instance::PlacedMesh;
 use crate::mixer::queues::Outbox;
 use crate::propagation::traced::Trace;
 use crate::protocol::{Command, Slot, Update};
+use crate::sound::Placement;
 use crate::tracing::request::{Request, SourceRequest, Summary};
 use crate::tracing::settings::Acoustics;
 use crate::tracing::tracer::Tracer;
@@ -134,9 +135,9 @@ impl GameLevel {
             let position = record.world_position(&head).unwrap_or(head.position);
             let is_urgent = note_place(record, position, has_listener_jumped, number);
             let allowance = record.wanted.allowance;
+            let plays_on = was_at.is_none() && record.sent.allowance.is_real;
             if is_urgent {
-                // The tracer replaces this, unless it is too late. What was heard before there were meshes plays on.
-                let plays_on = was_at.is_none() && record.sent.allowance.is_real;
+                // The tracer replaces this, unless it is too late.
                 update
                     .commands
                     .push((slot, Command::Trace((!plays_on).then(|| Box::new(Trace::SILENT)))));
@@ -149,6 +150,8 @@ impl GameLevel {
                 loudness,
                 is_real,
                 most_reflections,
+                is_head_locked: record.settings().placement == Placement::HeadLocked,
+                plays_on,
                 is_urgent,
             });
         }
@@ -201,10 +204,13 @@ fn note_place(
 ) -> bool {
     let (velocity, is_declared) =
         (record.tracker.motion().velocity, record.tracker.has_just_jumped());
+    let rides_along = record.settings().placement == Placement::HeadLocked;
     let is_same_place = |traced: &Traced| {
-        !has_listener_jumped && !is_jump(traced.position, position, velocity, is_declared)
+        !has_listener_jumped
+            && (rides_along || !is_jump(traced.position, position, velocity, is_declared))
     };
     let is_urgent = !record.traced.as_deref().is_some_and(is_same_place);
+    record.was_ever_traced = true;
     let traced = record.traced.get_or_insert_default();
     if is_urgent {
         traced.since_request = request;

@@ -19,8 +19,11 @@ const LEAST_PRESENCE: f32 = 0.003;
 const MOVES_PER_COMMIT: usize = 256;
 const MOST_TURNS: usize = 16;
 
-/// The most sounds that are traced through the level. Any others are virtual.
-const MOST_TRACED: usize = 512;
+/// Twice the voice budget are traced through the level, within these bounds. Any others are virtual.
+const TRACED: [usize; 2] = [128, 512];
+
+/// So many silent sounds are traced once and keep a voice, in case the game's next frame comes after their start.
+const MOST_ON_STANDBY: usize = 16;
 
 /// A sound that walls have shut out keeps this much of its claim, so that it is back at once if there is room.
 const LEAST_TRACED_LEVEL: f32 = 0.01;
@@ -58,10 +61,9 @@ impl Ranking {
     pub fn decide(&mut self, records: &mut [Option<Record>], frame: &Frame) {
         self.budget.begin(self.most_voices);
         // A sound that walls have made virtual must still be traced, or it would never come back.
-        self.tracing_budget.begin(Some(
-            self.most_voices
-                .map_or(MOST_TRACED, |voices| voices.saturating_mul(2).min(MOST_TRACED)),
-        ));
+        let most_traced = self.most_voices.unwrap_or(usize::MAX).saturating_mul(2);
+        self.tracing_budget.begin(Some(most_traced.clamp(TRACED[0], TRACED[1])));
+        let mut on_standby = 0;
         let has_level = frame.surroundings.level.is_some();
         self.other_lanes = 0;
         self.commits = (self.commits + 1) % MOST_TURNS;
@@ -86,7 +88,14 @@ impl Ranking {
                     self.budget.claim_direct(&claim);
                 } else if !claim.is_silent || record.kind.is_stream() {
                     // A stream gives no notice of its next sound, so it is traced through its silences.
-                    self.tracing_budget.claim_direct(&claim);
+                    let held = Allowance { is_real: record.traced.is_some(), ..claim.held };
+                    self.tracing_budget.claim_direct(&Claim { held, ..claim });
+                } else if on_standby < MOST_ON_STANDBY {
+                    on_standby += 1;
+                    match record.was_ever_traced {
+                        true => self.budget.claim_direct(&claim),
+                        false => self.tracing_budget.claim_direct(&claim),
+                    }
                 }
             }
         }

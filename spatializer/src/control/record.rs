@@ -86,6 +86,8 @@ pub(super) struct Record {
     /// On the audio clock too: when its fade to a pause or a stop is surely over.
     pub silent_by_seconds: f64,
     pub traced: Option<Box<Traced>>,
+    /// Whether its voice has a trace, however old.
+    pub was_ever_traced: bool,
     unsent: Unsent,
     settings: Box<SoundSettings>,
 }
@@ -148,6 +150,7 @@ impl Record {
             start_seconds,
             silent_by_seconds: 0.0,
             traced: None,
+            was_ever_traced: false,
             unsent: Unsent { voice: Some(voice), ..Unsent::default() },
             settings: Box::new(settings.clone()),
         }

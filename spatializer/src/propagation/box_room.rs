@@ -9,7 +9,7 @@ use super::arrival::{Arrival, ArrivalId, Paths, direction_of};
 use super::doppler::travel_seconds;
 use super::poses::{Emitter, Listener};
 use super::room::Room;
-use super::space::{NO_TRACED_SENDS, Reverberation};
+use super::space::{FULL_DENSITY, NO_TRACED_SENDS, Reverberation};
 use crate::dsp::equalizer::split_bands;
 use crate::dsp::smoothing::smoothstep;
 use crate::maths::HEAD_RADIUS;
@@ -34,7 +34,8 @@ pub(super) fn reverberation(room: &Room) -> Reverberation {
         decay_seconds: room.decay(),
         amplitude: room.late_amplitude(),
         // The late sound begins with the second reflections.
-        onset_seconds: travel_seconds(1.5 * room.mean_free_path()),
+        onset_seconds: travel_seconds(1.5 * room.mean_free_path()).max(0.005),
+        density: FULL_DENSITY,
     }
 }
 

@@ -13,7 +13,10 @@ use crate::dsp::smoothing::move_towards;
 const FADE_SECONDS: f32 = 0.12;
 
 /// A traced space's reverb also stands for the reflections that are not played one by one, so it begins at once.
-const TRACED_ONSET_SECONDS: f32 = 0.005;
+const TRACED_ONSET_SECONDS: f32 = 0.001;
+
+/// It is thickened once for each span of this length in its decay, since that would hold back a short one audibly.
+const SECONDS_PER_DENSITY: f32 = 0.25;
 
 #[derive(Clone, Copy)]
 struct Slot {
@@ -141,6 +144,7 @@ fn follow_traced(heard: &mut Option<Space>, wanted: Option<TracedReverb>, block_
                 decay_seconds,
                 amplitude: 1.0,
                 onset_seconds: TRACED_ONSET_SECONDS,
+                density: (decay_seconds[1] / SECONDS_PER_DENSITY).ceil() as usize,
             };
             Some(Space {
                 key,

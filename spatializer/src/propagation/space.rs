@@ -28,6 +28,8 @@ pub(crate) struct TracedReverb {
     pub direction: Vec3,
 }
 
+pub(crate) const FULL_DENSITY: usize = 3;
+
 /// The late sound of a space.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Reverberation {
@@ -37,6 +39,8 @@ pub(crate) struct Reverberation {
     pub amplitude: f32,
     /// From the direct sound to the start of the late sound.
     pub onset_seconds: f32,
+    /// How many times its start is thickened, up to [`FULL_DENSITY`]. Each time delays it by some 4 ms.
+    pub density: usize,
 }
 
 /// A space that is being heard.

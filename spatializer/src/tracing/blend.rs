@@ -113,7 +113,7 @@ impl Blend<'_> {
             detours,
             reflections,
             sends,
-            is_new_place: source.is_new_place,
+            is_new_place: source.is_new && !source.request.plays_on,
         };
         SourceAnswer {
             key: source.request.key,

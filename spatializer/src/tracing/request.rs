@@ -35,6 +35,10 @@ pub(crate) struct SourceRequest {
     /// A virtual voice is traced only to rank it.
     pub is_real: bool,
     pub most_reflections: usize,
+    /// It is traced at the listener's own place, so that no wall comes between them.
+    pub is_head_locked: bool,
+    /// Whether it was being heard before there were meshes, and so must glide to its first trace.
+    pub plays_on: bool,
     /// Whether it is new or has jumped, so that it must be traced afresh before it is heard.
     pub is_urgent: bool,
 }

@@ -90,7 +90,7 @@ pub(super) struct Source {
     told_round: Option<(Vec3, f64)>,
     /// Whether the mixer has yet to be told something.
     pub has_news: bool,
-    pub is_new_place: bool,
+    pub is_new: bool,
     /// As last told.
     pub relative_level: f32,
     pub detours_played: usize,
@@ -121,7 +121,7 @@ impl Source {
             mover_metres: 0.0,
             told_round: None,
             has_news: true,
-            is_new_place: true,
+            is_new: true,
             relative_level: 1.0,
             detours_played: 0,
         };
@@ -249,6 +249,9 @@ impl Source {
     }
 
     fn open_position(&mut self, tools: &mut Tools) -> Vec3 {
+        if self.request.is_head_locked {
+            return tools.listener;
+        }
         let mut position = self.request.position;
         for body in tools.level.bodies() {
             position = body.way_out(position, tools.listener).unwrap_or(position);

@@ -125,7 +125,7 @@ impl Tracer {
             self.place_listener(listener, has_listener_jumped, has_changed);
             self.take_sources(&sources);
         }
-        self.answer(started, |source| source.is_new_place)
+        self.answer(started, |source| source.is_new)
     }
 
     /// Does the routine work that the time since the last call has earned.
@@ -330,7 +330,7 @@ impl Tracer {
             detours += source.detours_played;
             let easing = source.ease(self.seconds);
             let answer = blend.answer(source, most_detours, easing);
-            source.is_new_place = false;
+            source.is_new = false;
             source.relative_level = answer.relative_level;
             answer
         };

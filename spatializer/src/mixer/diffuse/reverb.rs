@@ -24,7 +24,6 @@ const UPRIGHT_INPUTS: LaneSet = LaneSet(0x6b1d);
 const DIFFUSER_FRAMES: [usize; 3] = [131, 173, 257];
 const DIFFUSION: f32 = 0.55;
 
-const SHORTEST_ONSET_SECONDS: f32 = 0.005;
 const LONGEST_ONSET_SECONDS: f32 = 0.1;
 
 /// The network's gains at one moment, for each line.
@@ -46,6 +45,7 @@ pub(super) struct Reverb {
     lengths: [usize; LANES],
     lines: [DelayLine; LANES],
     diffusers: [AllPass; 3],
+    diffusers_used: usize,
     input: DelayLine,
     /// How many frames late the input enters each line.
     entries: [usize; LANES],
@@ -72,6 +72,7 @@ impl Reverb {
             diffusers: DIFFUSER_FRAMES
                 .map(scaled)
                 .map(|frames| AllPass { frames, line: DelayLine::new(frames) }),
+            diffusers_used: 0,
             input: DelayLine::new((2.0 * LONGEST_ONSET_SECONDS * sample_rate as f32) as usize),
             entries: [0; LANES],
             signals: Box::new([MonoBlock::SILENT; LANES]),
@@ -120,8 +121,8 @@ impl Reverb {
             self.silent_blocks = usize::MAX;
         }
         self.equalizer_state.forget(LaneSet::ALL);
-        let onset_seconds =
-            reverberation.onset_seconds.clamp(SHORTEST_ONSET_SECONDS, LONGEST_ONSET_SECONDS);
+        self.diffusers_used = reverberation.density.min(self.diffusers.len());
+        let onset_seconds = reverberation.onset_seconds.min(LONGEST_ONSET_SECONDS);
         let onset_frames = (onset_seconds * self.sample_rate as f32) as usize;
         // The entries are scattered, to fill the time until the lines first come round.
         self.entries = std::array::from_fn(|line| {
@@ -189,7 +190,7 @@ impl Reverb {
         let gains = Ramp::new(&before, &self.gains);
         vectorized!({
             let mut diffused = *send;
-            for diffuser in &mut self.diffusers {
+            for diffuser in &mut self.diffusers[..self.diffusers_used] {
                 diffuser.process(&mut diffused);
             }
             self.input.push(&diffused);
