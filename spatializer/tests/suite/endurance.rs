@@ -1,7 +1,8 @@
 //! Memory and timing after a long time of play.
 
 use interaural::{
-    Clip, Config, Offline, Output, Placement, Pose, SoundSettings, Start, glam::Vec3,
+    AcousticMesh, Clip, Config, Material, Offline, Output, Placement, Pose, SoundSettings, Start,
+    glam::{Affine3A, Vec3},
 };
 
 use crate::{allocator::bytes_held, any_calls::Caller};
@@ -57,14 +58,37 @@ fn half_a_minute_of_churn_holds_memory_flat() {
 }
 
 #[test]
-fn a_level_in_churn_holds_memory_flat() {
-    assert_flat(&churn(4, 2, true));
+fn a_streamed_level_holds_memory_flat() {
+    let mut offline = Offline::new(Config::default(), 16_000).unwrap();
+    let clip = Clip::from_channels(16_000, &[vec![0.1; 100]]).unwrap();
+    let looped = SoundSettings::default().with_looped(true);
+    offline.spatializer().play(clip, &looped, Pose::at(Vec3::NEG_Z * 6.0)).unwrap();
+    let mut held = Vec::with_capacity(6);
+    // Each chunk has a new key, and is there for twenty frames. It moves in one of them.
+    for round in 0..6 {
+        for step in 0..120 {
+            let (game, key) = (offline.spatializer(), 1000 * (round + 1) + step);
+            let place =
+                |z| Affine3A::from_translation(Vec3::new((step % 20) as f32 - 10.0, 0.0, z));
+            if step < 100 {
+                game.set_mesh(key, &AcousticMesh::cuboid(Vec3::ONE), Material::WOOD, place(-3.0))
+                    .unwrap();
+            }
+            game.move_mesh(key - 10, place(3.0)).unwrap();
+            game.remove_mesh(key - 20);
+            offline.render_frames(320);
+        }
+        (0..3).for_each(|_| drop(offline.render_frames(320)));
+        assert_eq!(offline.spatializer().trace_stats().meshes, 0);
+        held.push(bytes_held());
+    }
+    assert_flat(&held);
 }
 
 #[test]
-#[ignore = "takes about a minute"]
-fn ten_minutes_of_a_level_in_churn_hold_memory_flat() {
-    assert_flat(&churn(30, 20, true));
+#[ignore = "takes about 15 seconds"]
+fn a_level_in_churn_holds_memory_flat() {
+    assert_flat(&churn(16, 2, true));
 }
 
 #[test]

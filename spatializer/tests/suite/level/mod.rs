@@ -10,6 +10,7 @@ mod doorways;
 mod echoes;
 mod messy_meshes;
 mod mixing;
+mod moving_levels;
 mod one_shots;
 mod outputs;
 mod places;

@@ -16,23 +16,17 @@ fn a_one_shot_has_the_energy_of_a_source_that_has_long_been_there() {
     ];
     let mut findings = Findings::default();
     for (case, build, listener, source) in cases {
-        // A steady sound's gain in power is a short one's gain in energy.
         let mut rig = stand(listener, wet(), build);
-        play_hiss(&mut rig, source);
-        rig.listen(1.5);
-        let settled = hiss_db(&rig.listen(0.5)[0]);
-
-        let starts = [
-            ("with the level", 0.0, 0.0),
-            ("later", 0.3, 0.0),
-            ("after its own silence", 0.0, 0.5),
-        ];
-        for (start, wait_seconds, silent_seconds) in starts {
-            let mut rig = stand(listener, wet(), build);
-            rig.listen(wait_seconds);
+        let starts = [("with the level", 0.0), ("later", 0.0), ("after its own silence", 0.5)];
+        let shots = starts.map(|(start, silent_seconds)| {
             let clip = mono([&vec![0.0; frames(silent_seconds)], shot()].concat());
             rig.game().play(clip, &once(), at(source)).unwrap();
-            let level = shot_db(&rig.listen(silent_seconds + 0.8)[0]);
+            (start, shot_db(&rig.listen(silent_seconds + 0.8)[0]))
+        });
+        // A steady sound's gain in power is a short one's gain in energy.
+        play_hiss(&mut rig, source);
+        let settled = hiss_db_after(&mut rig, 1.5);
+        for (start, level) in shots {
             findings.near(level - settled, 0.0, 3.0, &format!("{case}, {start}, in dB"));
         }
     }

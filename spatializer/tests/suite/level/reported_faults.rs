@@ -191,13 +191,13 @@ fn a_sound_behind_a_house_comes_in_by_a_side_window() {
 fn crossing_a_doorway_causes_no_dropout() {
     let mut findings = Findings::default();
     for (place, build) in PAIRS_OF_ROOMS {
-        for (way, from) in [("towards", 2.0), ("away from", -2.0)] {
-            let mut rig = stand([0.1, 1.6, from], wet(), build);
-            play_hiss(&mut rig, [3.0, 1.4, -3.5]);
-            rig.listen(1.0);
-            let heard = rig.run(2.6, |game, time| {
-                game.set_listener(at([0.1, 1.6, from * (1.0 - 0.75 * (time - 1.0).max(0.0))]))
-                    .unwrap();
+        let mut rig = stand([0.1, 1.6, 1.5], wet(), build);
+        play_hiss(&mut rig, [3.0, 1.4, -3.5]);
+        rig.listen(0.8);
+        for way in ["towards", "away from"] {
+            let heard = rig.run(2.0, |game, time| {
+                let z = 1.5 * (time.max(0.8) - 2.8).abs() - 1.5;
+                game.set_listener(at([0.1, 1.6, z])).unwrap();
             });
             let levels = envelope_db(&heard[0]);
             let quieter_end = levels[0].min(levels[levels.len() - 1]);
@@ -233,10 +233,10 @@ fn walls_in_series_multiply() {
 
 #[test]
 fn a_source_on_or_just_inside_a_surface_stays_audible() {
-    let level = |source: Vec3| {
-        let mut rig = stand(LISTENER, wet(), like_rooms);
-        play_hiss(&mut rig, source);
-        hiss_db_after(&mut rig, 0.4)
+    let mut rig = stand(LISTENER, wet(), like_rooms);
+    let mut level = |source: Vec3| {
+        rig.game().play(mono(shot().to_vec()), &once(), at(source)).unwrap();
+        shot_db(&rig.listen(0.35)[0])
     };
     let mut findings = Findings::default();
     for (surface, point, outwards) in [
