@@ -62,7 +62,13 @@ def in_the_villa(machine: Machine, folder: Path) -> None:
     desktop.do("key", "space")
     desktop.click("Sound gizmos", "Dead room")
     turn_and_photograph("", "decay")
-    turn_and_photograph("qqqq", "paths")
+    turn_and_photograph("qqqq", "dead-room")
+    desktop.do("key", "space")
+    desktop.click("Great hall")
+    # This fetches the panel to where it is out of the picture.
+    for key in ["e", "e", "space"]:
+        desktop.do("key", key)
+    turn_and_photograph("qqq", "paths")
     machine.stop("demo")
 
 

@@ -73,6 +73,13 @@ pub fn page(
     }
 }
 
+pub fn style_gizmos(mut gizmos: ResMut<GizmoConfigStore>) {
+    let (config, shown) = gizmos.config_mut::<SoundGizmos>();
+    config.line.width = 4.0;
+    // The plugin's chart would cover the panel, whose Villa page has the same figures.
+    shown.decay = false;
+}
+
 pub fn hide_gizmos(mut gizmos: ResMut<GizmoConfigStore>) {
     let (config, _) = gizmos.config_mut::<SoundGizmos>();
     config.enabled = false;

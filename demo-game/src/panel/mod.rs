@@ -32,7 +32,7 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<Ui>()
         .init_resource::<Panel>()
         .insert_resource(Page::Listen)
-        .add_systems(Startup, (frame::spawn, help::hide_gizmos))
+        .add_systems(Startup, (frame::spawn, help::style_gizmos, help::hide_gizmos))
         .add_systems(Update, help::hide_gizmos.run_if(resource_added::<Experiment>))
         .add_systems(Update, before_pages.after(Step::Act).before(Step::Page))
         .add_systems(Update, pages.in_set(Step::Page))

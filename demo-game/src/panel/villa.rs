@@ -1,7 +1,7 @@
 //! The page that switches the villa's acoustics, shows what is measured there, and leads to its rooms.
 
 use bevy::prelude::*;
-use bevy_interaural::prelude::*;
+use bevy_interaural::{interaural::TracedSpace, prelude::*};
 
 use super::ui::{MARGIN, SMALL_TEXT, TEXT_SIZE, Ui, WIDTH, cell, cell_between};
 use crate::{
@@ -17,8 +17,7 @@ const LONGEST_DECAY_SECONDS: f32 = 4.0;
 /// Changed only twice a second, so that they can be read.
 #[derive(Default)]
 pub struct Measured {
-    /// The listener's own space first.
-    decays_seconds: Vec<[f32; 3]>,
+    spaces: Vec<TracedSpace>,
     refresh_at_seconds: f32,
 }
 
@@ -41,17 +40,17 @@ pub fn page(
     }
 
     if time.elapsed_secs() >= measured.refresh_at_seconds {
-        let mut spaces = status.traced_spaces().to_vec();
-        spaces.sort_by(|a, b| b.share.total_cmp(&a.share));
-        measured.decays_seconds = spaces.iter().map(|space| space.decay_seconds).collect();
+        measured.spaces = status.traced_spaces().to_vec();
+        // The longer decay comes first, so that the two do not change places as the player walks.
+        measured.spaces.sort_by(|a, b| b.decay_seconds[1].total_cmp(&a.decay_seconds[1]));
         measured.refresh_at_seconds = time.elapsed_secs() + 0.5;
     }
     if !preferences.acoustics {
         ui.paragraph(275.0, QUIET, "The villa's walls and door now do nothing to its sounds.");
-    } else if measured.decays_seconds.is_empty() {
+    } else if measured.spaces.is_empty() {
         ui.paragraph(275.0, QUIET, "No reverb is measured here. Go into the villa.");
     } else {
-        show_decays(&mut ui, &measured.decays_seconds);
+        show_decays(&mut ui, &measured.spaces);
     }
 
     ui.canvas.text(MARGIN, 755.0, TEXT_SIZE, QUIET, "Go to");
@@ -68,11 +67,12 @@ pub fn page(
     }
 }
 
-fn show_decays(ui: &mut Ui, decays_seconds: &[[f32; 3]]) {
-    let headings = [(265.0, "Decay time here"), (490.0, "In the space beyond")];
-    for ((top, heading), decays) in headings.into_iter().zip(decays_seconds) {
-        ui.canvas.text(MARGIN, top, SMALL_TEXT, ACCENT, heading);
-        for (row, (band, seconds)) in ["Low", "Middle", "High"].iter().zip(decays).enumerate() {
+fn show_decays(ui: &mut Ui, spaces: &[TracedSpace]) {
+    for (top, space) in [265.0, 490.0].into_iter().zip(spaces) {
+        let heading = format!("Decay time of a space that you are {:.0}% in", 100.0 * space.share);
+        ui.canvas.text(MARGIN, top, SMALL_TEXT, ACCENT, &heading);
+        let bands = ["Low", "Middle", "High"].into_iter().zip(space.decay_seconds);
+        for (row, (band, seconds)) in bands.enumerate() {
             let y = top + 50.0 * (row + 1) as f32;
             ui.bar(y, band, seconds / LONGEST_DECAY_SECONDS, &format!("{seconds:.2} s"));
         }
