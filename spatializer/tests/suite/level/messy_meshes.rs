@@ -77,7 +77,8 @@ fn a_doorway_sounds_the_same_in_any_mesh() {
     for (name, level, bearing) in heard {
         findings.near(level, clean_db, 2.0, &format!("{name}, dB"));
         let off = bearing.angle_between(DOORWAY_CENTRE - Vec3::from(LISTENER)).to_degrees();
-        findings.near(off, 0.0, 20.0, "degrees from the door");
+        // The doorway fills 20°, and most of this is reflected sound.
+        findings.near(off, 0.0, 30.0, "degrees from the door");
     }
     findings.assert_all_hold();
 }

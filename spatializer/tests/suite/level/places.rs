@@ -1,4 +1,4 @@
-//! The places that several tests share. Each has a doorway or an edge at the plan's origin, in a wall that lies across z.
+//! The places that several tests share. A doorway or an edge is at the plan's origin, in a wall across z.
 
 use interaural::glam::{Affine3A, Vec3};
 use interaural::{Material, Spatializer};

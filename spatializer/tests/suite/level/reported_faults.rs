@@ -272,7 +272,7 @@ fn reverb_keeps_up_with_fast_movement_and_survives_crouching_and_flying() {
         });
         hiss_db(&rig.listen(0.2)[0]) + 20.0
     };
-    // The diffuse field is 16π (1 − α) / (S α) of the direct sound at 1 m. The nearest surface adds up to (1 − α) / r².
+    // The diffuse field is 16π (1 − α) / (S α) of the direct sound at 1 m. The nearest image adds (1 − α) / r².
     let diffuse = 16.0 * std::f32::consts::PI * 0.7 / (HALL.area() * 0.3);
     let indoors = |image_metres: f32| decibels(1.0 + 16.0 * (diffuse + 0.7 / image_metres.powi(2)));
     let mut findings = Findings::default();
@@ -292,37 +292,41 @@ fn reverb_keeps_up_with_fast_movement_and_survives_crouching_and_flying() {
 
 #[test]
 fn silent_sources_cost_nothing() {
-    let rays = |sources: u8| {
-        let mut rig = stand(LISTENER, wet(), like_rooms);
-        let game = rig.game();
-        let [muted, paused]: [BusId; 2] = ["muted", "paused"].map(|name| game.bus(name).unwrap());
-        game.set_bus_volume(muted, f32::NEG_INFINITY, 0.0).unwrap();
-        game.set_bus_paused(paused, true, 0.0).unwrap();
-        rig.listen(0.3);
-        let silence = mono([vec![0.0; frames(5.0)], vec![0.5]].concat());
-        let mut ids = Vec::new();
-        for _ in 0..sources {
-            for (clip, settings, start) in [
-                (hiss(), steady().with_paused(true), Start::default()),
-                (hiss(), steady().with_volume_db(f32::NEG_INFINITY), Start::default()),
-                (hiss(), steady().with_speed(0.0), Start::default()),
-                (hiss(), steady().with_bus(muted), Start::default()),
-                (hiss(), steady().with_bus(paused), Start::default()),
-                (click(), once(), Start::at(60.0)),
-                (silence.clone(), once(), Start::default()),
-            ] {
-                ids.push(rig.game().play_with(clip, &settings, at(HIDDEN), start).unwrap());
-            }
+    let mut rig = stand(BEFORE_SCREEN, wet(), screen);
+    let game = rig.game();
+    let [muted, paused]: [BusId; 2] = ["muted", "paused"].map(|name| game.bus(name).unwrap());
+    game.set_bus_volume(muted, f32::NEG_INFINITY, 0.0).unwrap();
+    game.set_bus_paused(paused, true, 0.0).unwrap();
+    rig.listen(0.3);
+    let silence = mono([vec![0.0; frames(6.0)], vec![0.5]].concat());
+    let mut ids = Vec::new();
+    for _ in 0..8 {
+        for (clip, settings, start) in [
+            (hiss(), steady().with_paused(true), Start::default()),
+            (hiss(), steady().with_volume_db(f32::NEG_INFINITY), Start::default()),
+            (hiss(), steady().with_speed(0.0), Start::default()),
+            (hiss(), steady().with_bus(muted), Start::default()),
+            (hiss(), steady().with_bus(paused), Start::default()),
+            (click(), once(), Start::at(60.0)),
+            (silence.clone(), once(), Start::default()),
+        ] {
+            ids.push(rig.game().play_with(clip, &settings, at(BEHIND_SCREEN), start).unwrap());
         }
+    }
+    // By then the listener has gathered all its own rays.
+    rig.listen(1.5);
+    let rays_while_they_move = |rig: &mut Rig| {
+        let before = rig.game().trace_stats().rays;
         rig.run(1.0, |game, time| {
             for &id in &ids {
-                game.set_pose(id, at([3.0 - 2.0 * time, 1.4, -3.0])).unwrap();
+                game.set_pose(id, at([2.0 * (time - 1.8), -3.0, -4.0])).unwrap();
             }
         });
-        let stats = rig.game().trace_stats();
-        (stats.rays, stats.traced_sources)
+        rig.game().trace_stats().rays - before
     };
-    assert_eq!(rays(8), rays(0));
+    assert_eq!(rays_while_they_move(&mut rig), 0);
+    rig.game().set_bus_paused(paused, false, 0.0).unwrap();
+    assert!(rays_while_they_move(&mut rig) > 100);
 }
 
 #[test]
