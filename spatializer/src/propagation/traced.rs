@@ -28,6 +28,8 @@ pub(crate) struct Trace {
     pub reflections: ArrayVec<Reflection, MAX_REFLECTIONS>,
     /// The whole of the reverb that it causes, against its direct sound at 1 m.
     pub sends: TracedSends,
+    /// Where the listener was, if a moving room carries them. Corners and mirrors then keep up with the listener.
+    pub carried_listener: Option<Vec3>,
     /// Whether this is for a new place, so that nothing may glide from the last.
     pub is_new_place: bool,
 }
@@ -60,6 +62,7 @@ impl Trace {
         detours: ArrayVec::new_const(),
         reflections: ArrayVec::new_const(),
         sends: NO_TRACED_SENDS,
+        carried_listener: None,
         is_new_place: true,
     };
 
@@ -69,11 +72,20 @@ impl Trace {
         std::array::from_fn(|band| ways(band).fold(self.direct[band], f32::max))
     }
 
+    /// Where the listener and a source are among the corners and mirrors, which are from an earlier moment.
+    fn ends(&self, source: &Emitter, listener: &Listener) -> [Vec3; 2] {
+        match self.carried_listener {
+            Some(listener) => [listener, listener + source.offset],
+            None => [listener.position(), source.position],
+        }
+    }
+
     pub(super) fn add_reflections(&self, source: &Emitter, listener: &Listener, paths: &mut Paths) {
         let settings = source.settings;
         let unoccluded = settings.occlusion.gains();
+        let [head, position] = self.ends(source, listener);
         for reflection in &self.reflections {
-            let offset = reflection.mirror.transform_point3(source.position) - listener.position();
+            let offset = reflection.mirror.transform_point3(position) - head;
             let (direction, metres) = offset.normalize_and_length();
             let departure = reflection.mirror.matrix3.transpose() * -direction;
             let directivity = settings.directivity.gains(source.facing.dot(departure));
@@ -104,10 +116,10 @@ impl Trace {
         if self.detours.is_empty() {
             paths.direct.traced_sends = sends(source.metres);
         }
+        let [head, position] = self.ends(source, listener);
         for (rank, detour) in self.detours.iter().enumerate() {
-            let (direction, first) =
-                (detour.corners[0] - listener.position()).normalize_and_length();
-            let (departure, last) = (detour.corners[1] - source.position).normalize_and_length();
+            let (direction, first) = (detour.corners[0] - head).normalize_and_length();
+            let (departure, last) = (detour.corners[1] - position).normalize_and_length();
             let metres = first + detour.metres_between_corners + last;
             let directivity = settings.directivity.gains(source.facing.dot(departure));
             let (gain, strength) = (settings.attenuation.gain(metres), strength(metres));

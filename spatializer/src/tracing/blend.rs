@@ -41,6 +41,8 @@ pub(super) struct Blend<'a> {
     pub spaces: &'a Spaces,
     /// The share of the energy that the air leaves at each bin.
     pub air_left: &'a [Vec3; BINS],
+    /// Where the listener is, if a moving room carries them.
+    pub carried_listener: Option<Vec3>,
 }
 
 impl Blend<'_> {
@@ -82,6 +84,20 @@ impl Blend<'_> {
                 direct = root(squared(direct) + energy);
             }
         }
+        if let Some((id, leakage)) = source.leakage.filter(|_| detours.is_empty()) {
+            let [near, far] = leakage.points;
+            let amplitude = root(leakage.energy).min(Vec3::ONE) * self.settings.reflections;
+            let (diffracted, reflected) = ([0.0; 3], amplitude.into());
+            detours.push(Detour {
+                id,
+                corners: [near, far],
+                metres_between_corners: near.distance(far),
+                diffracted,
+                reflected,
+            });
+            report(PathKind::Transmitted, &[near], amplitude * straight_metres);
+            bent += squared(amplitude * straight_metres);
+        }
         detours.truncate(most_detours);
         direct *= ((direct / (MASKED * root(bent)).max(Vec3::splat(1e-9))).max_element() - 1.0)
             .clamp(0.0, 1.0);
@@ -113,6 +129,7 @@ impl Blend<'_> {
             detours,
             reflections,
             sends,
+            carried_listener: self.carried_listener,
             is_new_place: source.is_new && !source.request.plays_on,
         };
         SourceAnswer {
@@ -179,7 +196,8 @@ impl Blend<'_> {
         let volume = self.decay.volume.max(1.0);
         let sphere = 4.0 * PI * source.ends[0].distance_squared(source.ends[1]);
         let meeting = (volume.powf(2.0 / 3.0) / sphere).min(0.25);
-        squared(transmitted) * meeting * 4.0 * PI / (mode.rate * volume)
+        let leaked = source.leakage.map_or(Vec3::ZERO, |(_, leakage)| leakage.power);
+        (squared(transmitted) * meeting + leaked) * 4.0 * PI / (mode.rate * volume)
     }
 
     /// Only the share `kept` of the response is for the reverbs. `early` goes to the quicker one.

@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 
 use fastrand::Rng;
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::decay::{Decay, Tally};
-use super::particles::{Batch, Traffic};
+use super::leaks::Leaks;
+use super::particles::{Batch, FIRST_RAYS, Traffic};
 use super::planes::Planes;
 use crate::geometry::level::{Change, Level};
 use crate::geometry::scene::Scene;
@@ -53,6 +54,9 @@ pub(super) struct Field {
     stored: VecDeque<Stored>,
     traffic: Traffic,
     pub planes: Planes,
+    pub leaks: Leaks,
+    /// The mesh that each of the latest first rays met.
+    meshes_in_sight: Vec<u64>,
     pub decay: Decay,
     /// Counts the batches traced.
     pub batches_traced: u64,
@@ -66,6 +70,8 @@ impl Field {
             stored: VecDeque::new(),
             traffic: Traffic::new(),
             planes: Planes::default(),
+            leaks: Leaks::default(),
+            meshes_in_sight: Vec::new(),
             decay: Decay::default(),
             batches_traced: 0,
             needs_fit: false,
@@ -77,12 +83,15 @@ impl Field {
     pub fn forget(&mut self) {
         self.stored.clear();
         self.planes.forget();
+        self.leaks = Leaks::default();
         self.needs_fit = true;
     }
 
     pub fn trace_batch(&mut self, scene: &Scene, listener: Vec3, rng: &mut Rng) {
         let (batch, first_hits) = Batch::trace(scene, listener, &mut self.traffic, rng);
         self.planes.add(&first_hits);
+        self.leaks.add(scene, &first_hits, &self.planes);
+        self.meshes_in_sight = first_hits.iter().map(|(_, hit)| scene.mesh_key(hit)).collect();
         self.stored.truncate(MOST_BATCHES - 1);
         self.stored.push_front(Stored {
             tally: Tally::of(&batch),
@@ -106,9 +115,45 @@ impl Field {
         });
     }
 
+    /// Finds a room that carries the listener, such as a ship or a lift: meshes that fill much of the view, and move as
+    /// one. Their changes are taken out, and the rays go along with them. It gives their motion.
+    pub fn follow_carrier(
+        &mut self,
+        changes: &mut Vec<Change>,
+        listener: Vec3,
+    ) -> Option<Affine3A> {
+        let hits_on = |change: &Change| {
+            self.meshes_in_sight.iter().filter(|&&mesh| mesh == change.key).count()
+        };
+        let movers = changes.iter().filter_map(|change| Some((hits_on(change), change.motion?)));
+        let (_, motion) = movers.max_by_key(|(hits, _)| *hits)?;
+        let is_alike = |change: &Change| {
+            let apart = |own: Affine3A, point: Vec3| {
+                own.transform_point3(point).distance(motion.transform_point3(point))
+            };
+            change.motion.is_some_and(|own| {
+                change.bounds.iter().chain([&listener]).all(|&it| apart(own, it) < 0.01)
+            })
+        };
+        let hits: usize = changes.iter().filter(|change| is_alike(change)).map(hits_on).sum();
+        let is_rigid = (motion.matrix3.determinant() - 1.0).abs() < 1e-3;
+        if !is_rigid || hits <= (self.meshes_in_sight.len() * 2 / 3).max(FIRST_RAYS / 2) {
+            return None;
+        }
+        changes.retain(|change| !is_alike(change));
+        self.stored.truncate(2 * MOST_BATCHES_NEAR_MOVERS);
+        for stored in &mut self.stored {
+            stored.batch.carry(&motion);
+        }
+        self.planes.carry(&motion);
+        self.leaks.carry(&motion);
+        Some(motion)
+    }
+
     /// Cuts the rays that a change stands in the way of, and ages the rest. It gives its cost in rays, and whether any
     /// ray passed near.
     pub fn follow_change(&mut self, level: &Level, change: &Change) -> (f32, bool) {
+        self.leaks.forget(change.key);
         let [least, greatest] = change.bounds;
         let (centre, radius_metres) = ((least + greatest) / 2.0, least.distance(greatest) / 2.0);
         let (mut searched, mut near) = (0, 0);

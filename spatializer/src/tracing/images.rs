@@ -114,7 +114,7 @@ fn follow(scene: &Scene, planes: &[&Plane], listener: Vec3, source: Vec3) -> Opt
         // A surface that is smaller than the first Fresnel zone reflects in proportion to its area: Rindel,
         // "Attenuation of sound reflections due to diffraction" (1986).
         let zone_areas = WAVELENGTHS_METRES * to_plane * (metres - to_plane) / metres;
-        let size = (plane.area * cos / zone_areas.max(Vec3::splat(1e-6))).min(Vec3::ONE);
+        let size = (plane.coverage.area * cos / zone_areas.max(Vec3::splat(1e-6))).min(Vec3::ONE);
         let material = scene.material(&hit);
         let mirrored = Vec3::from(material.reflectance()) * (1.0 - material.scattering);
         image.bands *= mirrored.powf(0.5) * size;

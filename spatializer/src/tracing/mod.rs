@@ -5,6 +5,7 @@
 //! | The listener | [`particles`], [`field`] | Rays from the listener, followed from wall to wall, and kept while they hold |
 //! | | [`decay`], [`spaces`] | One or two decays in those rays, and a reverb for each |
 //! | | [`planes`] | The flat surfaces that those rays meet first |
+//! | | [`leaks`] | The shut doors and thin panels among those |
 //! | Each source | [`open_air`] | The nearest point that is not inside a wall |
 //! | | [`straight`] | What walls on the straight line, and edges beside it, leave of the sound |
 //! | | [`routes`], [`outdoors`], [`taut`] | The ways round, pulled tight against [`edge`]s |
@@ -22,6 +23,7 @@ mod decay;
 mod edge;
 mod field;
 mod images;
+mod leaks;
 mod open_air;
 mod outdoors;
 mod particles;

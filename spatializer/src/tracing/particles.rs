@@ -5,7 +5,7 @@
 //! favoured where few have been, so that they reach round corners.
 
 use fastrand::Rng;
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::chance::{random_rotation, scattered};
 use super::straight::beyond_wall;
@@ -197,6 +197,20 @@ impl Batch {
                 are_near &= are_near - 1;
             }
         });
+    }
+
+    /// Moves every flight, with a room that carries the listener.
+    pub fn carry(&mut self, motion: &Affine3A) {
+        let Lines { origins, directions, .. } = &mut self.lines;
+        let turn = motion.matrix3.to_cols_array_2d();
+        for ([x, y, z], shift) in [(origins, motion.translation.into()), (directions, [0.0; 3])] {
+            for ((x, y), z) in x.iter_mut().zip(y).zip(z) {
+                let moved = |axis: usize| {
+                    turn[0][axis] * *x + turn[1][axis] * *y + turn[2][axis] * *z + shift[axis]
+                };
+                [*x, *y, *z] = [moved(0), moved(1), moved(2)];
+            }
+        }
     }
 
     /// Ends a flight early, at something that now stands in its way. [`Self::drop_orphans`] must follow.

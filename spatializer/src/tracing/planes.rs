@@ -22,10 +22,31 @@ pub(super) struct Plane {
     pub point: Vec3,
     /// Towards the listener.
     pub normal: Vec3,
+    pub coverage: Coverage,
+}
+
+/// How much of a surface the listener's first rays have met lately.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Coverage {
     /// The share of the listener's view that it fills.
     pub share: f32,
     /// Square metres that are in sight.
     pub area: f32,
+}
+
+impl Coverage {
+    /// Makes room for a batch of this weight.
+    pub fn fade(&mut self, weight: f32) {
+        self.share *= 1.0 - weight;
+        self.area *= 1.0 - weight;
+    }
+
+    pub fn add(&mut self, ray: &Ray, hit: &Hit, weight: f32) {
+        let share = weight / FIRST_RAYS as f32;
+        let cos = hit.normal.dot(ray.direction).abs().max(0.1);
+        self.share += share;
+        self.area += share * 4.0 * PI * hit.metres * hit.metres / cos;
+    }
 }
 
 #[derive(Default)]
@@ -42,12 +63,24 @@ impl Planes {
         self.batches = 0.0;
     }
 
+    /// How much the latest batch counts in each mean.
+    pub fn newest_weight(&self) -> f32 {
+        self.batches.recip()
+    }
+
+    /// Moves them all, with a room that carries the listener.
+    pub fn carry(&mut self, motion: &Affine3A) {
+        for plane in &mut self.by_share {
+            plane.point = motion.transform_point3(plane.point);
+            plane.normal = motion.transform_vector3(plane.normal).normalize_or(plane.normal);
+        }
+    }
+
     pub fn add(&mut self, first_hits: &[(Ray, Hit)]) {
         self.batches = (self.batches + 1.0).min(BATCHES);
-        let weight = self.batches.recip();
+        let weight = self.newest_weight();
         for plane in &mut self.by_share {
-            plane.share *= 1.0 - weight;
-            plane.area *= 1.0 - weight;
+            plane.coverage.fade(weight);
         }
         for (ray, hit) in first_hits {
             let point = ray.at(hit.metres);
@@ -55,15 +88,17 @@ impl Planes {
             let index = known.unwrap_or_else(|| {
                 self.planes_found = self.planes_found.wrapping_add(1);
                 let id = self.planes_found;
-                self.by_share.push(Plane { id, point, normal: hit.normal, share: 0.0, area: 0.0 });
+                self.by_share.push(Plane {
+                    id,
+                    point,
+                    normal: hit.normal,
+                    coverage: Coverage::default(),
+                });
                 self.by_share.len() - 1
             });
-            let share = weight / FIRST_RAYS as f32;
-            let cos = hit.normal.dot(ray.direction).abs().max(0.1);
-            self.by_share[index].share += share;
-            self.by_share[index].area += share * 4.0 * PI * hit.metres * hit.metres / cos;
+            self.by_share[index].coverage.add(ray, hit, weight);
         }
-        self.by_share.sort_by(|a, b| b.share.total_cmp(&a.share));
+        self.by_share.sort_by(|a, b| b.coverage.share.total_cmp(&a.coverage.share));
         self.by_share.truncate(MOST_PLANES);
     }
 }

@@ -79,11 +79,11 @@ impl Routes {
             is_kept
         });
         // Two ways become one when the thing between them is passed.
-        if let [first, second, ..] = &self.by_length[..]
-            && (first.metres - second.metres).abs() < 0.05
-            && first.path.is_like(scene, &second.path)
-        {
-            self.by_length.remove(1);
+        for index in (1..self.by_length.len()).rev() {
+            let (shorter, longer) = self.by_length.split_at(index);
+            if shorter.iter().any(|route| route.path.sounds_like(&longer[0].path)) {
+                self.by_length.remove(index);
+            }
         }
         self.prune(ends);
         self.lost.iter().any(|route| Some(route.id) == shortest)

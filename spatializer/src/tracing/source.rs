@@ -2,11 +2,12 @@
 
 use arrayvec::ArrayVec;
 use fastrand::Rng;
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use super::budget::Task;
 use super::field::Field;
 use super::images::{self, Image};
+use super::leaks::Leakage;
 use super::open_air;
 use super::outdoors;
 use super::receiver::{Receiver, Response};
@@ -78,6 +79,8 @@ pub(super) struct Source {
     /// With the identity of each one's arrival, the loudest first.
     pub images: Vec<(u32, Image)>,
     pub response: Response,
+    /// With the identity of its arrival. It has one only while no route is open.
+    pub leakage: Option<(u32, Leakage)>,
     /// For paths, searches, reverb and images, in the order of [`Task`].
     stamps: [Stamp; 4],
     /// Counts round the straight line, in the search for an edge beside it.
@@ -114,6 +117,7 @@ impl Source {
             routes: Routes::default(),
             images: Vec::new(),
             response: Response::default(),
+            leakage: None,
             stamps: [Stamp { is_disturbed: true, ..Stamp::default() }; 4],
             side: 0.0,
             looks_left: 0,
@@ -182,6 +186,22 @@ impl Source {
         self.request = request;
     }
 
+    /// Goes along with a room that carries the listener.
+    pub fn carry(&mut self, motion: &Affine3A) {
+        let moved = |point: Vec3| motion.transform_point3(point);
+        self.ends = self.ends.map(moved);
+        self.stamps.iter_mut().for_each(|stamp| stamp.ends = stamp.ends.map(moved));
+        self.clear_at = self.clear_at.map(moved);
+        self.near_edge.iter_mut().for_each(|edge| edge.carry(motion));
+        self.routes.by_length.iter_mut().for_each(|route| route.path.carry(motion));
+        self.leakage.iter_mut().for_each(|(_, leakage)| leakage.points = leakage.points.map(moved));
+        for (_, image) in &mut self.images {
+            image.mirror = *motion * image.mirror * motion.inverse();
+            image.bounces.iter_mut().for_each(|bounce| *bounce = moved(*bounce));
+        }
+        self.has_news = true;
+    }
+
     /// Takes its bends along with a mover, and notes whether the change is near any of its ways.
     pub fn follow_change(&mut self, change: &Change) {
         let [least, greatest] = change.bounds;
@@ -225,6 +245,7 @@ impl Source {
             straight::transmission(scene, &Ray::between(ends[0], ends[1]), tools.hits);
 
         if self.transmission.is_none() {
+            self.leakage = None;
             self.near_edge = match self.routes.clear() {
                 Some(edge) => NearEdge::new(scene, edge, ends),
                 None => self.near_edge.and_then(|edge| edge.follow(scene, ends, is_disturbed)),
@@ -319,6 +340,18 @@ impl Source {
             }
         }
         let search_rays = (scene.rays() - rays_before) as f32;
+
+        let shut_out = self.transmission.filter(|_| self.routes.by_length.is_empty());
+        let leakage = shut_out
+            .and_then(|straight| tools.field.leaks.of_source(scene, self.ends[1], straight));
+        self.leakage = leakage.map(|new| match self.leakage {
+            Some((id, old))
+                if old.mesh == new.mesh && old.points[0].distance(new.points[0]) < 0.3 =>
+            {
+                (id, new)
+            }
+            _ => (tools.ids.next(), new),
+        });
 
         let measured = receiver.response(self.shortest_metres());
         let rays = measured.rays.iter().sum::<f32>().max(self.response.rays.iter().sum());

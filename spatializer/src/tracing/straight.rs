@@ -137,6 +137,10 @@ impl NearEdge {
         if is_trusted { Some(moved) } else { Self::new(scene, moved.edge, ends) }
     }
 
+    pub fn carry(&mut self, motion: &Affine3A) {
+        self.edge.follow(motion);
+    }
+
     pub fn follow_mesh(&mut self, mesh: u64, motion: &Affine3A) {
         if self.edge.mesh == mesh {
             self.edge.follow(motion);

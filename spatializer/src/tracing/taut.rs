@@ -83,6 +83,15 @@ impl TautPath {
         }
     }
 
+    /// Moves all of it.
+    pub fn carry(&mut self, motion: &Affine3A) {
+        self.ends = self.ends.map(|end| motion.transform_point3(end));
+        for Bend { point, edge, .. } in &mut self.bends {
+            *point = motion.transform_point3(*point);
+            edge.iter_mut().for_each(|edge| edge.follow(motion));
+        }
+    }
+
     /// Pins the path where its ends were.
     fn extend_to(&mut self, ends: [Vec3; 2]) -> Option<()> {
         let pin = |point: Vec3| Bend { point, edge: None, is_loose: false };
@@ -246,8 +255,23 @@ impl TautPath {
         self.points().windows(2).any(|leg| Ray::between(leg[0], leg[1]).within(bounds).is_some())
     }
 
+    /// Whether another would be heard as this one, and passes on the same side. It casts no rays.
+    pub fn sounds_like(&self, other: &Self) -> bool {
+        let [(own, own_side), (others, other_side)] = [self, other].map(|path| {
+            let direction = (path.points()[1] - path.ends[0]).normalize_or_zero();
+            let across = (path.ends[1] - path.ends[0]).normalize_or_zero();
+            (direction, direction.reject_from_normalized(across).normalize_or_zero())
+        });
+        (self.metres() - other.metres()).abs() < 0.4
+            && own.dot(others) > 0.95
+            && own_side.dot(other_side) > -0.3
+    }
+
     /// Whether another is the same way, and not one round the other side of something.
     pub fn is_like(&self, scene: &Scene, other: &Self) -> bool {
+        if self.sounds_like(other) {
+            return true;
+        }
         let (own, others) = (self.points(), other.points());
         let metres = chain_metres(&own).max(chain_metres(&others));
         // Each corner of either must be in sight of the point as far along the other.

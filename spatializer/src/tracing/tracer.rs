@@ -59,6 +59,9 @@ pub(crate) struct Tracer {
     changes: VecDeque<Change>,
     /// As the game gave it, and in the open.
     listener: Option<[Vec3; 2]>,
+    /// Whether a moving room carries the listener, and when it last moved.
+    is_carried: bool,
+    carried_at_seconds: f64,
     settings: Acoustics,
     air_left: [Vec3; BINS],
     budget: Budget,
@@ -82,6 +85,8 @@ impl Tracer {
             sources: BTreeMap::new(),
             changes: VecDeque::new(),
             listener: None,
+            is_carried: false,
+            carried_at_seconds: 0.0,
             settings,
             air_left: air_left(air_nepers(&settings)),
             budget: Budget::new(),
@@ -114,7 +119,8 @@ impl Tracer {
         for (key, placed) in meshes {
             self.level.set(key, placed, seconds);
         }
-        let changes = self.level.update(listener, self.waits, seconds);
+        let mut changes = self.level.update(listener, self.waits, seconds);
+        self.follow_carrier(&mut changes, listener);
         let has_changed = !changes.is_empty();
         self.note_changes(changes);
         if !settings.enabled || self.level.is_empty() {
@@ -154,6 +160,21 @@ impl Tracer {
         self.answer(started, |source| source.has_news)
     }
 
+    fn follow_carrier(&mut self, changes: &mut Vec<Change>, listener: Vec3) {
+        let motion = self.field.follow_carrier(changes, listener);
+        if let Some(motion) = &motion {
+            self.listener =
+                self.listener.map(|points| points.map(|point| motion.transform_point3(point)));
+            self.sources.values_mut().for_each(|source| source.carry(motion));
+            self.carried_at_seconds = self.seconds;
+        } else if self.is_carried {
+            self.sources.values_mut().for_each(|source| source.has_news = true);
+        }
+        // A room that moves in fixed steps stands still in some frames.
+        self.is_carried =
+            motion.is_some() || self.is_carried && self.seconds - self.carried_at_seconds < 0.1;
+    }
+
     fn note_changes(&mut self, changes: Vec<Change>) {
         for change in changes {
             self.sources.values_mut().for_each(|source| source.follow_change(&change));
@@ -171,10 +192,11 @@ impl Tracer {
     fn follow_changes(&mut self, most: usize) {
         let mut relevant = 0;
         while relevant < most
+            && self.budget.allows(Task::Changes)
             && let Some(change) = self.changes.pop_front()
         {
             let (rays, is_near) = self.field.follow_change(&self.level, &change);
-            self.budget.borrow(Task::Field, rays);
+            self.budget.borrow(Task::Changes, rays);
             if is_near {
                 relevant += 1;
                 let is_sudden = change.metres > SUDDEN_METRES;
@@ -318,6 +340,7 @@ impl Tracer {
             decay,
             spaces: &self.spaces,
             air_left: &self.air_left,
+            carried_listener: self.listener.map(|[head, _]| head).filter(|_| self.is_carried),
         };
         let mut detours: usize = self.sources.values().map(|source| source.detours_played).sum();
         let answer = |source: &mut Source| -> SourceAnswer {
@@ -326,7 +349,8 @@ impl Tracer {
             let first = usize::from(detours < DETOUR_BUDGET);
             let free = (DETOUR_BUDGET / 2).saturating_sub(detours).max(first);
             let most_detours = if source.request.is_real { free } else { 0 };
-            source.detours_played = source.routes.by_length.len().min(most_detours);
+            source.detours_played =
+                source.routes.by_length.len().max(source.leakage.iter().len()).min(most_detours);
             detours += source.detours_played;
             let easing = source.ease(self.seconds);
             let answer = blend.answer(source, most_detours, easing);
