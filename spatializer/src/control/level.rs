@@ -105,7 +105,8 @@ impl GameLevel {
             }
             (self.answered, self.summary) = (number, answer.summary);
         }
-        update.surroundings.level = self.is_heard().then_some(self.summary.reverbs);
+        // The outbox fills them in.
+        update.surroundings.level = self.is_heard().then(Default::default);
     }
 
     /// Works out the question for this commit, if there is one. `candidates` are the sounds to trace, with how loud each
@@ -191,7 +192,11 @@ impl GameLevel {
     pub fn ask(&mut self, question: Question, outbox: &Outbox, works_in_place: bool) {
         let worker =
             self.worker.get_or_insert_with(|| TraceWorker::new(outbox.clone(), works_in_place));
-        worker.ask(self.requests, question.request, question.advances);
+        if !worker.ask(self.requests, question.request, question.advances) {
+            // Its thread has died. A new one starts from the meshes, rather than leave every new sound silent.
+            self.worker = None;
+            self.unsent = self.meshes.iter().map(|(key, it)| (*key, Some(it.clone()))).collect();
+        }
     }
 }
 

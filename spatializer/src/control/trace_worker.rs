@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use super::sound_table::SoundId;
 use crate::mixer::queues::Outbox;
-use crate::protocol::{Command, Update};
+use crate::protocol::Command;
 use crate::tracing::request::{Answer, Request};
 use crate::tracing::tracer::Tracer;
 
@@ -50,12 +50,14 @@ impl TraceWorker {
         Self { place, outbox, answers }
     }
 
-    pub fn ask(&mut self, number: u64, request: Request, advances: bool) {
+    /// Says whether the tracer is still there.
+    pub fn ask(&mut self, number: u64, request: Request, advances: bool) -> bool {
         let job = Job { number, request, advances };
         match &mut self.place {
             Place::Here(tracer) => work(tracer, job, &self.outbox, &self.answers.0),
-            Place::Thread(jobs) => drop(jobs.send(job)),
+            Place::Thread(jobs) => return jobs.send(job).is_ok(),
         }
+        true
     }
 
     pub fn answers(&self) -> impl Iterator<Item = (u64, Answer)> {
@@ -78,25 +80,19 @@ fn serve(jobs: &Receiver<Job>, outbox: &Outbox, answers: &Sender<(u64, Answer)>)
 
 fn work(tracer: &mut Tracer, job: Job, outbox: &Outbox, answers: &Sender<(u64, Answer)>) {
     let mut urgent = tracer.take(job.request);
-    // The game must know of the new reverbs before it can commit again behind this packet.
-    let _ =
-        answers.send((job.number, Answer { sources: Vec::new(), summary: urgent.summary.clone() }));
+    outbox.set_traced_spaces(urgent.reverbs);
     // If the packet could not wait, the traces stay in the answer and go with a later one.
-    outbox.complete(job.number, |update, queued| {
+    outbox.complete(job.number, |update| {
         for source in &mut urgent.sources {
             update
                 .commands
                 .push((SoundId::from_key(source.key).slot, Command::Trace(source.trace.take())));
         }
-        let reverbs = urgent.summary.reverbs;
-        let renew = |update: &mut Update| {
-            update.surroundings.level.iter_mut().for_each(|level| *level = reverbs)
-        };
-        renew(update);
-        queued.for_each(renew);
     });
     let _ = answers.send((job.number, urgent));
     if job.advances {
-        let _ = answers.send((job.number, tracer.advance()));
+        let routine = tracer.advance();
+        outbox.set_traced_spaces(routine.reverbs);
+        let _ = answers.send((job.number, routine));
     }
 }

@@ -58,6 +58,8 @@ pub(super) struct Part {
     pub key: u64,
     pub material: Material,
     pub triangles: usize,
+    /// Takes the mesh onto the tree's axes.
+    onto_tree: Affine3A,
     /// Once the mesh has moved or gone, rays pass through its triangles here.
     pub is_present: bool,
     /// They also pass through a body that the listener is in.
@@ -116,6 +118,7 @@ impl Instance {
                 key,
                 material: *material,
                 triangles,
+                onto_tree,
                 is_present: true,
                 is_open: false,
             });
@@ -146,10 +149,35 @@ impl Instance {
         let Some(onto_world) = without_scale(transform, built).filter(|_| is_alike) else {
             return false;
         };
+        self.place(onto_world);
+        true
+    }
+
+    /// Takes a batch along with its meshes, if all have a new transform and those agree. It says whether they do.
+    pub fn follow_together(&mut self, transform_of: impl Fn(u64) -> Option<Affine3A>) -> bool {
+        let present = self.parts.iter().filter(|part| part.is_present);
+        let mut places =
+            present.map(|part| Some(transform_of(part.key)? * part.onto_tree.inverse()));
+        let Some(Some(first)) = places.next() else { return false };
+        let is_rigid =
+            (first.matrix3.transpose() * first.matrix3).abs_diff_eq(Mat3A::IDENTITY, 1e-3);
+        let agrees = |other: Affine3A| {
+            let apart = |point: &Vec3| {
+                other.transform_point3(*point).distance(first.transform_point3(*point))
+            };
+            corners(self.own_bounds).iter().all(|corner| apart(corner) < GROWTH_METRES)
+        };
+        let is_together = is_rigid && places.all(|place| place.is_some_and(agrees));
+        if is_together {
+            self.place(first);
+        }
+        is_together
+    }
+
+    fn place(&mut self, onto_world: Affine3A) {
         self.onto_world = onto_world;
         self.onto_tree = onto_world.inverse();
         self.bounds = moved_bounds(self.own_bounds, &onto_world);
-        true
     }
 
     /// The nearest face's number, and its distance.

@@ -67,7 +67,9 @@ pub(crate) struct Level {
     revisions: u64,
     /// Whether any mesh came, went or changed trees since the trees were last looked over.
     needs_review: bool,
-    has_moved: bool,
+    reviewed_at_seconds: f64,
+    /// The meshes that have moved since the last update.
+    moved: BTreeSet<u64>,
     changes: Vec<Change>,
     bytes: usize,
 }
@@ -103,7 +105,7 @@ impl Level {
                 if !old.is_built {
                     self.evict(key);
                 }
-                self.move_mesh(key, &entry.placed);
+                self.moved.insert(key);
                 entry.is_built = true;
             }
             // What it replaces stays in the scene until it is ready.
@@ -115,8 +117,33 @@ impl Level {
         self.entries.insert(key, entry);
     }
 
+    /// A tree whose meshes all move as one, such as a ship or a whole level, goes along with them.
+    fn follow_moves(&mut self) {
+        let mut moved = std::mem::take(&mut self.moved);
+        let homes = moved.iter().filter_map(|key| self.homes.get(key));
+        for index in homes.map(|(instance, _)| *instance).collect::<BTreeSet<_>>() {
+            let instance = &mut self.scene.instances[index];
+            let transform_of = |key: u64| {
+                let entry = self.entries.get(&key).filter(|_| moved.contains(&key))?;
+                Some(entry.placed.transform)
+            };
+            if !instance.is_mover() && instance.follow_together(transform_of) {
+                let parts = instance.parts.iter().filter(|part| part.is_present);
+                for part in parts {
+                    moved.remove(&part.key);
+                }
+            }
+        }
+        for key in moved {
+            if let Some(placed) =
+                self.entries.get(&key).filter(|it| it.is_built).map(|it| it.placed.clone())
+            {
+                self.move_mesh(key, &placed);
+            }
+        }
+    }
+
     fn move_mesh(&mut self, key: u64, placed: &PlacedMesh) {
-        self.has_moved = true;
         let instances = &mut self.scene.instances;
         let home = self.homes.get(&key);
         let is_current = home.is_some_and(|&(index, _)| instances[index].follow(&placed.transform));
@@ -158,18 +185,23 @@ impl Level {
     /// Builds what is needed, and gives what has changed. Unless it `waits`, a large tree is built on a thread of its
     /// own, and joins in a later call.
     pub fn update(&mut self, listener: Vec3, waits: bool, seconds: f64) -> Vec<Change> {
+        let has_moved = !self.moved.is_empty();
+        self.follow_moves();
         if let Some(build) = self.building.take_if(|build| build.thread.is_finished())
             && let Ok(instance) = build.thread.join()
         {
             self.adopt(instance, &build.revisions);
         }
-        let needs_review = std::mem::take(&mut self.needs_review);
+        let has_many_trees = self.scene.instances.len() > MOST_RESTING_MOVERS;
+        let is_due = has_many_trees && seconds - self.reviewed_at_seconds > RESTING_SECONDS;
+        let needs_review = std::mem::take(&mut self.needs_review) || is_due;
         if needs_review {
+            self.reviewed_at_seconds = seconds;
             // With nothing else to trace, waiting is better than sound that passes through every wall.
             self.start_build(waits || self.homes.is_empty(), seconds);
             self.drop_empty_instances();
         }
-        if std::mem::take(&mut self.has_moved) || needs_review {
+        if has_moved || needs_review {
             self.scene.reindex();
         }
         self.open_bodies_round(listener);
@@ -250,10 +282,14 @@ impl Level {
 
     fn adopt(&mut self, mut instance: Instance, revisions: &[u64]) {
         for (index, (part, &revision)) in instance.parts.iter_mut().zip(revisions).enumerate() {
-            let entry = self.entries.get_mut(&part.key).filter(|entry| entry.revision == revision);
+            // A mesh that changes faster than it can be built is heard as it lately was.
+            let entry = self
+                .entries
+                .get_mut(&part.key)
+                .filter(|it| it.revision == revision || !it.is_built);
             part.is_present = entry.is_some();
             let Some(entry) = entry else { continue };
-            if !std::mem::replace(&mut entry.is_built, true) {
+            if !std::mem::replace(&mut entry.is_built, entry.revision == revision) {
                 let placed = entry.placed.clone();
                 self.note(part.key, None, Some(&placed));
             }

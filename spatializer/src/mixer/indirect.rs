@@ -301,6 +301,9 @@ impl PlayingArrival {
             (self.tone_fade - target).abs().max(FADE_TAIL) * (1.0 - context.slow_retention);
         self.tone_fade = move_towards(self.tone_fade, target, stride);
         self.smooth_fade.set_target(self.tone_fade);
+        if self.tone_fade == 0.0 && self.fade.end < 1e-3 {
+            return self.fade.advance_to(0.0);
+        }
         self.fade.advance_to(self.smooth_fade.advance(context.quick_retention));
     }
 

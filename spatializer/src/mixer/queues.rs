@@ -10,6 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::group::VoiceGroup;
 use super::voice::Voice;
+use crate::propagation::space::TracedSpaces;
 use crate::protocol::{Meters, Update};
 use crate::render::pipeline::RenderPipeline;
 
@@ -87,6 +88,7 @@ pub(crate) struct Outbox(Arc<Mutex<Queue>>);
 struct Queue {
     packets: Producer<Box<Packet>>,
     waiting: VecDeque<Waiting>,
+    traced_spaces: TracedSpaces,
 }
 
 struct Waiting {
@@ -97,7 +99,11 @@ struct Waiting {
 
 impl Outbox {
     pub fn new(packets: Producer<Box<Packet>>) -> Self {
-        Self(Arc::new(Mutex::new(Queue { packets, waiting: VecDeque::new() })))
+        Self(Arc::new(Mutex::new(Queue {
+            packets,
+            waiting: VecDeque::new(),
+            traced_spaces: TracedSpaces::default(),
+        })))
     }
 
     fn lock(&self) -> MutexGuard<'_, Queue> {
@@ -123,26 +129,29 @@ impl Outbox {
         queue.flush();
     }
 
-    /// Finishes the packet that waits for a request, if it has not gone, and sends it. `finish` is also given the packets
-    /// that are queued behind it.
-    pub fn complete(
-        &self,
-        request: u64,
-        finish: impl FnOnce(&mut Update, &mut dyn Iterator<Item = &mut Update>),
-    ) {
+    /// Every packet from now on has these traced spaces, so that none can take back newer ones.
+    pub fn set_traced_spaces(&self, spaces: TracedSpaces) {
+        self.lock().traced_spaces = spaces;
+    }
+
+    /// Finishes the packet that waits for a request, if it has not gone, and sends it.
+    pub fn complete(&self, request: u64, finish: impl FnOnce(&mut Update)) {
         let mut queue = self.lock();
-        let mut from_there =
-            queue.waiting.iter_mut().skip_while(|waiting| waiting.request != Some(request));
-        let Some(waiting) = from_there.next() else { return };
-        waiting.request = None;
-        finish(&mut waiting.packet.update, &mut from_there.map(|later| &mut later.packet.update));
-        queue.flush();
+        if let Some(waiting) = queue.waiting.iter_mut().find(|it| it.request == Some(request)) {
+            waiting.request = None;
+            finish(&mut waiting.packet.update);
+            queue.flush();
+        }
     }
 }
 
 impl Queue {
     fn flush(&mut self) {
-        while let Some(waiting) = self.waiting.pop_front_if(|waiting| waiting.request.is_none()) {
+        while let Some(mut waiting) = self.waiting.pop_front_if(|waiting| waiting.request.is_none())
+        {
+            if let Some(spaces) = &mut waiting.packet.update.surroundings.level {
+                *spaces = self.traced_spaces;
+            }
             // Room was kept for it.
             let _ = self.packets.push(waiting.packet);
         }

@@ -25,6 +25,8 @@ pub(crate) struct Trace {
     pub direct: Bands,
     /// The strongest first.
     pub detours: ArrayVec<Detour, MAX_DETOURS>,
+    /// Whether other sounds mask it so far that its detour is played as its direct arrival, with no delay.
+    pub is_merged: bool,
     pub reflections: ArrayVec<Reflection, MAX_REFLECTIONS>,
     /// The whole of the reverb that it causes, against its direct sound at 1 m.
     pub sends: TracedSends,
@@ -60,6 +62,7 @@ impl Trace {
     pub const SILENT: Self = Self {
         direct: [0.0; 3],
         detours: ArrayVec::new_const(),
+        is_merged: false,
         reflections: ArrayVec::new_const(),
         sends: NO_TRACED_SENDS,
         carried_listener: None,
@@ -113,7 +116,7 @@ impl Trace {
             self.sends
                 .map(|send| std::array::from_fn(|band| send[band] * strength * unoccluded[band]))
         };
-        if self.detours.is_empty() {
+        if self.detours.is_empty() || self.is_merged {
             paths.direct.traced_sends = sends(source.metres);
         }
         let [head, position] = self.ends(source, listener);
@@ -128,6 +131,9 @@ impl Trace {
                 let reflected = strength * detour.reflected[band];
                 unoccluded[band] * (diffracted * diffracted + reflected * reflected).sqrt()
             });
+            if self.is_merged {
+                return merge(&mut paths.direct, bands, direction);
+            }
             paths.add(Arrival {
                 id: ArrivalId::Traced(detour.id),
                 offset: direction * metres,
@@ -138,6 +144,15 @@ impl Trace {
             });
         }
     }
+}
+
+/// Adds a detour's energy to the direct arrival, which then comes from whichever of the two is stronger.
+fn merge(direct: &mut Arrival, gains: Bands, direction: Vec3) {
+    let [own, added] = [direct.bands.into(), Vec3::from(gains) / direct.gain.max(1e-4)];
+    if added.y > own.y {
+        direct.offset = direction * direct.offset.length();
+    }
+    direct.bands = (own * own + added * added).map(f32::sqrt).into();
 }
 
 fn delay_seconds(metres: f32, source: &Emitter) -> f32 {

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::de::IgnoredAny;
 
 /// Top-level keys that only one kind of file has.
-const SCENE_KEYS: [&str; 6] = ["duration", "source", "bed", "listener", "room", "bus"];
+const SCENE_KEYS: [&str; 8] =
+    ["duration", "source", "bed", "listener", "room", "bus", "mesh", "acoustics"];
 const LAYOUT_KEYS: [&str; 6] =
     ["loudspeaker", "loudspeakers", "imaginary", "subwoofer", "LoudspeakerLayout", "GenericLayout"];
 

@@ -31,7 +31,10 @@ const MOST_FROM_OPENINGS: f32 = 0.5;
 /// A late part that rests on this many rays counts half, so that one stray ray starts no long tail.
 const DOUBTFUL_RAYS: f32 = 1.5;
 
-/// Sound through the walls is not played once it is this far below the detour in every band, which is 26 dB.
+/// An arrival that is being played goes on until it is masked by this much more energy.
+pub(super) const INCUMBENCY: f32 = 2.0;
+
+/// Sound through the walls joins the detour once it is this far below it in every band, which is 26 dB.
 const MASKED: f32 = 0.05;
 
 /// What all sources are blended with.
@@ -46,8 +49,14 @@ pub(super) struct Blend<'a> {
 }
 
 impl Blend<'_> {
-    /// Any detours past `most_detours` are heard along the straight line. `easing` scales what gets past edges.
-    pub fn answer(&self, source: &Source, most_detours: usize, easing: Vec3) -> SourceAnswer {
+    /// Also gives how many arrivals its detours take, which is at most `most_detours`. The energy of any that are
+    /// masked or do not fit joins the strongest. `easing` scales what gets past edges.
+    pub fn answer(
+        &self,
+        source: &Source,
+        most_detours: usize,
+        easing: Vec3,
+    ) -> (SourceAnswer, usize) {
         let [listener, position] = source.ends;
         let straight_metres = listener.distance(position).max(1.0);
         let mut paths = Vec::new();
@@ -69,20 +78,9 @@ impl Blend<'_> {
         if direct != Vec3::ZERO {
             report(kind, &[], direct);
         }
-        // Against the direct sound in the open.
-        let mut bent = Vec3::ZERO;
-        for (rank, (route, detour)) in source.routes.by_length.iter().zip(&detours).enumerate() {
+        for (route, detour) in source.routes.by_length.iter().zip(&detours) {
             let points = route.path.touching_points();
-            let diffracted = Vec3::from(detour.diffracted);
-            report(PathKind::Diffracted, &points[1..points.len() - 1], diffracted);
-            let reflected = Vec3::from(detour.reflected) * straight_metres;
-            let energy =
-                squared(diffracted * straight_metres / route.metres.max(1.0)) + squared(reflected);
-            if rank < most_detours {
-                bent += energy;
-            } else {
-                direct = root(squared(direct) + energy);
-            }
+            report(PathKind::Diffracted, &points[1..points.len() - 1], detour.diffracted.into());
         }
         if let Some((id, leakage)) = source.leakage.filter(|_| detours.is_empty()) {
             let [near, far] = leakage.points;
@@ -96,11 +94,36 @@ impl Blend<'_> {
                 reflected,
             });
             report(PathKind::Transmitted, &[near], amplitude * straight_metres);
-            bent += squared(amplitude * straight_metres);
         }
-        detours.truncate(most_detours);
-        direct *= ((direct / (MASKED * root(bent)).max(Vec3::splat(1e-9))).max_element() - 1.0)
-            .clamp(0.0, 1.0);
+        // Against the direct sound in the open.
+        let energy = |detour: &Detour| {
+            let [first, last] = detour.corners;
+            let metres =
+                listener.distance(first) + detour.metres_between_corners + last.distance(position);
+            squared(Vec3::from(detour.diffracted) * straight_metres / metres.max(1.0))
+                + squared(Vec3::from(detour.reflected) * straight_metres)
+        };
+        let bent: Vec3 = detours.iter().map(energy).sum();
+        let is_distinct = |(rank, detour): &(usize, &Detour)| {
+            let incumbency = if *rank < source.detours_played { INCUMBENCY } else { 1.0 };
+            *rank < most_detours && energy(detour).max_element() * incumbency > source.masked_energy
+        };
+        let detours_played = detours.iter().enumerate().take_while(is_distinct).count();
+        while detours.len() > detours_played.max(1)
+            && let Some(weakest) = detours.pop()
+        {
+            let Detour { diffracted, reflected, .. } = &mut detours[0];
+            *diffracted = joined(*diffracted, squared(weakest.diffracted.into()));
+            *reflected = joined(*reflected, squared(weakest.reflected.into()));
+        }
+        if detours_played > 0 {
+            let faint = (MASKED * MASKED * bent).max(Vec3::splat(source.masked_energy).min(bent));
+            let kept = ((squared(direct) / faint.max(Vec3::splat(1e-18))).max_element() - 1.0)
+                .clamp(0.0, 1.0);
+            let moved = squared(direct) * (1.0 - kept * kept);
+            detours[0].diffracted = joined(detours[0].diffracted, moved);
+            direct *= kept;
+        }
 
         let mut reflections = ArrayVec::new();
         let mut mirrored = Vec3::ZERO;
@@ -126,18 +149,15 @@ impl Blend<'_> {
             root(squared(direct) + bent + indirect * straight_metres.powi(2)).max_element();
         let trace = Trace {
             direct: direct.into(),
+            is_merged: detours_played == 0,
             detours,
             reflections,
             sends,
             carried_listener: self.carried_listener,
             is_new_place: source.is_new && !source.request.plays_on,
         };
-        SourceAnswer {
-            key: source.request.key,
-            trace: Some(Box::new(trace)),
-            relative_level,
-            paths,
-        }
+        let trace = Some(Box::new(trace));
+        (SourceAnswer { key: source.request.key, trace, relative_level, paths }, detours_played)
     }
 
     /// Also gives the share of the reflected energy that they carry.
@@ -230,6 +250,10 @@ impl Blend<'_> {
 /// The share of the energy that is left in the middle of each bin. `air` is in nepers a metre.
 pub(super) fn air_left(air: Vec3) -> [Vec3; BINS] {
     std::array::from_fn(|bin| (-air * (EDGES[bin] + EDGES[bin + 1]) / 2.0).exp())
+}
+
+fn joined(amplitude: [f32; 3], energy: Vec3) -> [f32; 3] {
+    root(squared(amplitude.into()) + energy).into()
 }
 
 fn squared(amplitude: Vec3) -> Vec3 {

@@ -47,6 +47,7 @@ pub(crate) struct SourceRequest {
 pub(crate) struct Answer {
     /// Only those that have changed.
     pub sources: Vec<SourceAnswer>,
+    pub reverbs: TracedSpaces,
     pub summary: Summary,
 }
 
@@ -61,7 +62,6 @@ pub(crate) struct SourceAnswer {
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Summary {
-    pub reverbs: TracedSpaces,
     pub spaces: ArrayVec<TracedSpace, HEARD_SPACES>,
     pub rays: u64,
     pub seconds: f64,

@@ -4,6 +4,7 @@ use arrayvec::ArrayVec;
 use fastrand::Rng;
 use glam::{Affine3A, Vec3};
 
+use super::blend::INCUMBENCY;
 use super::budget::Task;
 use super::field::Field;
 use super::images::{self, Image};
@@ -97,6 +98,8 @@ pub(super) struct Source {
     /// As last told.
     pub relative_level: f32,
     pub detours_played: usize,
+    /// Other sounds mask an arrival with less energy than this, against its own direct sound in the open.
+    pub masked_energy: f32,
 }
 
 impl Source {
@@ -128,6 +131,7 @@ impl Source {
             is_new: true,
             relative_level: 1.0,
             detours_played: 0,
+            masked_energy: 0.0,
         };
         source.follow_paths(tools);
         while source.looks_left > 0 {
@@ -371,7 +375,7 @@ impl Source {
     pub fn find_images(&mut self, tools: &mut Tools) {
         self.stamp(Task::Images, tools);
         let before = std::mem::take(&mut self.images);
-        if self.request.most_reflections == 0 {
+        if self.request.most_reflections == 0 || self.is_masked() {
             return;
         }
         let [listener, source] = self.ends;
@@ -381,10 +385,11 @@ impl Source {
             before.iter().find(|(_, it)| it.planes == image.planes).map(|(id, _)| *id)
         };
         let straight = listener.distance(source);
-        // One that is being played keeps its place until another is 2 dB louder.
+        // One that is being played keeps its place until another is clearly louder.
         let claim = |image: &Image| {
-            image.salience(straight) * if known(image).is_some() { 1.6 } else { 1.0 }
+            image.salience(straight) * if known(image).is_some() { INCUMBENCY } else { 1.0 }
         };
+        found.retain(|image| claim(image) * straight.max(1.0).powi(2) > self.masked_energy);
         found.sort_by(|a, b| claim(b).total_cmp(&claim(a)));
         found.truncate(self.request.most_reflections.min(MAX_REFLECTIONS));
         let identified = |image: Image| (known(&image).unwrap_or_else(|| tools.ids.next()), image);
@@ -419,6 +424,26 @@ impl Source {
         self.told_round = (wanted != Vec3::ZERO).then_some((heard, seconds));
         self.has_news = heard != wanted;
         if self.has_news { heard / wanted } else { Vec3::ONE }
+    }
+
+    pub fn set_masked_energy(&mut self, energy: f32) {
+        self.masked_energy = energy;
+        self.has_news = true;
+        self.stamps[Task::Images as usize].is_disturbed = true;
+    }
+
+    /// Whether other sounds mask the whole of it.
+    fn is_masked(&self) -> bool {
+        self.relative_level.powi(2) < self.masked_energy
+    }
+
+    /// Its energy at the output.
+    pub fn energy(&self) -> f32 {
+        if self.request.is_real {
+            (self.request.loudness * self.relative_level).powi(2)
+        } else {
+            0.0
+        }
     }
 
     /// The length of its shortest way through the air, or else of the straight line.

@@ -44,11 +44,15 @@ const BOUNCE_COST: f32 = 0.3;
 const ANSWER_COST: f32 = 5.0;
 
 /// Each source's reverb is to be measured this often, with at least this allowance of rays.
-const REVERB_SECONDS: f32 = 0.25;
+const REVERB_SECONDS: f32 = 0.4;
 const LEAST_ALLOWANCE: f32 = 80.0;
 
 /// With more new sounds than this in one frame, each gets a shorter search.
 const FEW_SOURCES: usize = 8;
+
+/// With this many more voices than that, an arrival is masked once it has this share of the others' energy: −20 dB.
+const CROWD: f32 = 24.0;
+const MASKED_SHARE: f32 = 0.01;
 
 pub(crate) struct Tracer {
     level: Level,
@@ -153,11 +157,28 @@ impl Tracer {
                 }
             }
             self.fit(false);
+            self.find_masking();
             for task in [Task::Paths, Task::Reverb, Task::Images] {
                 self.serve(task, listener);
             }
         }
         self.answer(started, |source| source.has_news)
+    }
+
+    /// In a crowd, an arrival that is far below all the other sounds together is not worth a lane of its own.
+    fn find_masking(&mut self) {
+        let energy: f32 = self.sources.values().map(Source::energy).sum();
+        let voices = self.sources.values().filter(|source| source.request.is_real).count();
+        let crowding = (voices.saturating_sub(FEW_SOURCES) as f32 / CROWD).min(1.0);
+        for source in self.sources.values_mut() {
+            let others = (energy - source.energy()).max(0.0);
+            let masked_energy =
+                MASKED_SHARE * crowding * others / source.request.loudness.powi(2).max(1e-12);
+            // A still source is otherwise never looked at again.
+            if !(0.5 * source.masked_energy..=2.0 * source.masked_energy).contains(&masked_energy) {
+                source.set_masked_energy(masked_energy);
+            }
+        }
     }
 
     fn follow_carrier(&mut self, changes: &mut Vec<Change>, listener: Vec3) {
@@ -248,16 +269,20 @@ impl Tracer {
     }
 
     fn take_sources(&mut self, requests: &[SourceRequest]) {
-        let mut known = std::mem::take(&mut self.sources);
+        let mut kept = Vec::with_capacity(requests.len());
         let mut new = Vec::new();
         for &request in requests {
-            match known.remove(&request.key).filter(|_| !request.is_urgent) {
-                Some(mut source) => {
+            match self.sources.get_mut(&request.key).filter(|_| !request.is_urgent) {
+                Some(source) => {
                     source.set_request(request);
-                    self.sources.insert(request.key, source);
+                    kept.push(request.key);
                 }
                 None => new.push(request),
             }
+        }
+        if kept.len() < self.sources.len() {
+            kept.sort_unstable();
+            self.sources.retain(|key, _| kept.binary_search(key).is_ok());
         }
         let Some([_, listener]) = self.listener.filter(|_| !new.is_empty()) else { return };
         // Rays that a door has just cut must not be heard by a new sound.
@@ -349,11 +374,10 @@ impl Tracer {
             let first = usize::from(detours < DETOUR_BUDGET);
             let free = (DETOUR_BUDGET / 2).saturating_sub(detours).max(first);
             let most_detours = if source.request.is_real { free } else { 0 };
-            source.detours_played =
-                source.routes.by_length.len().max(source.leakage.iter().len()).min(most_detours);
-            detours += source.detours_played;
             let easing = source.ease(self.seconds);
-            let answer = blend.answer(source, most_detours, easing);
+            let answer;
+            (answer, source.detours_played) = blend.answer(source, most_detours, easing);
+            detours += source.detours_played;
             source.is_new = false;
             source.relative_level = answer.relative_level;
             answer
@@ -368,14 +392,13 @@ impl Tracer {
         });
         self.working_seconds += started.elapsed().as_secs_f64();
         let summary = Summary {
-            reverbs: self.spaces.reverbs,
             spaces: spaces.collect(),
             rays: self.level.scene.rays(),
             seconds: self.working_seconds,
             bytes: self.level.bytes() + self.field.bytes(),
             is_ready: !self.level.is_building(),
         };
-        Answer { sources, summary }
+        Answer { sources, reverbs: self.spaces.reverbs, summary }
     }
 }
 

@@ -1,13 +1,13 @@
 //! The vector loop that runs sixteen signals through a low shelf and then a high shelf.
 //!
-//! A recursive filter cannot be vectorised along time. So sixteen frames of all the signals are transposed, filtered
+//! A recursive filter cannot be vectorised along time. So eight frames of eight signals are transposed, filtered
 //! with one signal in each lane, and transposed back. The plain version is in this file's test.
 
 use std::f32::consts::SQRT_2;
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x8, prelude::*};
 
-use super::transpose::transpose;
+use super::transpose::{HALF, transposed_half};
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::butterworth::{Butterworth, Outputs};
 use crate::dsp::lanes::{LANES, LaneSet, Lanes};
@@ -33,54 +33,67 @@ pub(crate) fn filter<S: Simd>(
     gains: Ramp<&[Lanes; 2]>,
     state: &mut ShelfState,
 ) {
-    let zero = f32x16::splat(simd, 0.0);
-    let mut integrators = [zero; 4];
-    for (integrator, stored) in integrators.iter_mut().zip(&state.integrators) {
-        let kept = |lane: usize| {
-            if (lanes & state.warm).contains(lane) { flush_denormal(stored[lane]) } else { 0.0 }
-        };
-        *integrator = f32x16::from_fn(simd, kept);
-    }
-    let mut weights = output_weights(simd, gains.start);
-    let mut slopes = output_weights(simd, gains.end);
-    for (slope, start) in slopes.iter_mut().zip(weights) {
-        *slope = (*slope - start) / BLOCK as f32;
-    }
-    for first in (0..BLOCK).step_by(LANES) {
-        let mut tile = [zero; LANES];
-        for (lane, vector) in tile.iter_mut().enumerate() {
-            let signal = if lanes.contains(lane) { &signals[lane] } else { &MonoBlock::SILENT };
-            *vector = f32x16::from_slice(simd, &signal[first..][..LANES]);
+    // Sixteen lanes at once would not fit in the registers of most processors.
+    for first_lane in (0..LANES).step_by(HALF) {
+        let half = first_lane..first_lane + HALF;
+        if !half.clone().any(|lane| lanes.contains(lane)) {
+            continue;
         }
-        transpose(&mut tile);
-        for frame in &mut tile {
-            let Outputs { low_pass, band_pass } = step(sections[0], &mut integrators[..2], *frame);
-            let shelved = low_pass.mul_add(weights[0], band_pass.mul_add(weights[1], *frame));
-            let Outputs { low_pass, band_pass } = step(sections[1], &mut integrators[2..], shelved);
-            *frame =
-                (low_pass - shelved).mul_add(weights[2], band_pass.mul_add(weights[3], shelved));
-            for (weight, slope) in weights.iter_mut().zip(slopes) {
-                *weight += slope;
+        let zero = f32x8::splat(simd, 0.0);
+        let mut integrators = [zero; 4];
+        for (integrator, stored) in integrators.iter_mut().zip(&state.integrators) {
+            let kept = |lane: usize| {
+                if (lanes & state.warm).contains(lane) { flush_denormal(stored[lane]) } else { 0.0 }
+            };
+            *integrator = f32x8::from_fn(simd, |lane| kept(first_lane + lane));
+        }
+        let mut weights = output_weights(simd, gains.start, first_lane);
+        let mut slopes = output_weights(simd, gains.end, first_lane);
+        for (slope, start) in slopes.iter_mut().zip(weights) {
+            *slope = (*slope - start) / BLOCK as f32;
+        }
+        let signals = &mut signals[half.clone()];
+        for first in (0..BLOCK).step_by(HALF) {
+            let mut tile = [zero; HALF];
+            for (lane, vector) in tile.iter_mut().enumerate() {
+                let signal = if lanes.contains(first_lane + lane) {
+                    &signals[lane]
+                } else {
+                    &MonoBlock::SILENT
+                };
+                *vector = f32x8::from_slice(simd, &signal[first..][..HALF]);
+            }
+            let mut tile = transposed_half(tile);
+            for frame in &mut tile {
+                let Outputs { low_pass, band_pass } =
+                    step(sections[0], &mut integrators[..2], *frame);
+                let shelved = low_pass.mul_add(weights[0], band_pass.mul_add(weights[1], *frame));
+                let Outputs { low_pass, band_pass } =
+                    step(sections[1], &mut integrators[2..], shelved);
+                *frame = (low_pass - shelved)
+                    .mul_add(weights[2], band_pass.mul_add(weights[3], shelved));
+                for (weight, slope) in weights.iter_mut().zip(slopes) {
+                    *weight += slope;
+                }
+            }
+            for (lane, vector) in transposed_half(tile).iter().enumerate() {
+                if lanes.contains(first_lane + lane) {
+                    vector.store_slice(&mut signals[lane][first..][..HALF]);
+                }
             }
         }
-        transpose(&mut tile);
-        for (lane, vector) in tile.iter().enumerate() {
-            if lanes.contains(lane) {
-                vector.store_slice(&mut signals[lane][first..][..LANES]);
-            }
+        for (integrator, stored) in integrators.iter().zip(&mut state.integrators) {
+            integrator.store_slice(&mut stored[half.clone()]);
         }
-    }
-    for (integrator, stored) in integrators.iter().zip(&mut state.integrators) {
-        integrator.store_array(stored);
     }
 }
 
 /// What each shelf adds to its input, once the high-pass is written as input − √2 band-pass − low-pass. The low shelf
 /// weights its low-pass and its band-pass. The high shelf weights its low-pass less its input, and its band-pass.
 #[inline(always)]
-fn output_weights<S: Simd>(simd: S, [low, high]: &[Lanes; 2]) -> [f32x16<S>; 4] {
-    let low = f32x16::load_array_ref(simd, low);
-    let high = f32x16::load_array_ref(simd, high);
+fn output_weights<S: Simd>(simd: S, [low, high]: &[Lanes; 2], first_lane: usize) -> [f32x8<S>; 4] {
+    let low = f32x8::from_slice(simd, &low[first_lane..][..HALF]);
+    let high = f32x8::from_slice(simd, &high[first_lane..][..HALF]);
     [low - 1.0, (low.sqrt() - 1.0) * SQRT_2, -high + 1.0, (high.sqrt() - high) * SQRT_2]
 }
 
@@ -88,9 +101,9 @@ fn output_weights<S: Simd>(simd: S, [low, high]: &[Lanes; 2]) -> [f32x16<S>; 4] 
 #[inline(always)]
 fn step<S: Simd>(
     section: Butterworth,
-    integrators: &mut [f32x16<S>],
-    input: f32x16<S>,
-) -> Outputs<f32x16<S>> {
+    integrators: &mut [f32x8<S>],
+    input: f32x8<S>,
+) -> Outputs<f32x8<S>> {
     let [a1, a2, a3] = section.coefficients;
     let error = input - integrators[1];
     let band_pass = error.mul_add(a2, integrators[0] * a1);

@@ -1,40 +1,40 @@
-//! Transposes sixteen vectors of sixteen values, by four perfect shuffles.
+//! Transposes square matrices of vectors, by perfect shuffles.
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, prelude::*};
 
 use crate::dsp::lanes::LANES;
 
 /// A square matrix, as one vector for each row.
 pub(crate) type Tile<S> = [f32x16<S>; LANES];
 
-/// Transposes in place, in a loop.
+pub(crate) const HALF: usize = LANES / 2;
+
+/// Transposes eight vectors of eight values.
 #[inline(always)]
-pub(crate) fn transpose<S: Simd>(tile: &mut Tile<S>) {
-    for _ in 0..LANES.ilog2() {
-        let before = *tile;
-        shuffle_into(&before, tile);
+pub(crate) fn transposed_half<S: Simd>(mut tile: [f32x8<S>; HALF]) -> [f32x8<S>; HALF] {
+    for _ in 0..HALF.ilog2() {
+        let before = tile;
+        for pair in 0..HALF / 2 {
+            (tile[2 * pair], tile[2 * pair + 1]) = before[pair].interleave(before[pair + HALF / 2]);
+        }
     }
+    tile
 }
 
-/// Transposes by value, unrolled.
+/// Transposes sixteen vectors of sixteen values.
 #[inline(always)]
 pub(crate) fn transposed<S: Simd>(tile: Tile<S>) -> Tile<S> {
     shuffled(shuffled(shuffled(shuffled(tile))))
 }
 
+/// Interleaves the upper half of the matrix with the lower.
 #[inline(always)]
 fn shuffled<S: Simd>(tile: Tile<S>) -> Tile<S> {
     let mut out = tile;
-    shuffle_into(&tile, &mut out);
-    out
-}
-
-/// Interleaves the upper half of the matrix with the lower.
-#[inline(always)]
-fn shuffle_into<S: Simd>(tile: &Tile<S>, out: &mut Tile<S>) {
     for pair in 0..LANES / 2 {
         (out[2 * pair], out[2 * pair + 1]) = tile[pair].interleave(tile[pair + LANES / 2]);
     }
+    out
 }
 
 #[cfg(test)]
@@ -46,12 +46,13 @@ mod tests {
 
     fn check<S: Simd>(simd: S, level: &str) {
         let entry = |row: usize, column: usize| (LANES * row + column) as f32;
-        let mut tile: Tile<S> = from_fn(|row| f32x16::from_fn(simd, |column| entry(row, column)));
+        let tile: Tile<S> = from_fn(|row| f32x16::from_fn(simd, |column| entry(row, column)));
         let by_value = transposed(tile);
-        transpose(&mut tile);
+        let half =
+            transposed_half(from_fn(|row| f32x8::from_fn(simd, |column| entry(row, column))));
         for row in 0..LANES {
             let want: [f32; LANES] = from_fn(|column| entry(column, row));
-            assert_eq!(tile[row].as_slice(), want, "{level}");
+            assert!(half.get(row).is_none_or(|half| half.as_slice() == &want[..HALF]), "{level}");
             assert_eq!(by_value[row].as_slice(), want, "{level}");
         }
     }

@@ -86,6 +86,9 @@ impl VoiceGroup {
             if voice.trace.as_mut().is_some_and(|trace| std::mem::take(&mut trace.is_new_place)) {
                 voice.direct.jump(paths);
             }
+            if paths.direct.offset != offset {
+                direct.own_direction.set(lane, paths.direct.direction());
+            }
             let is_unheard = is_fresh || voice.trace.is_some() && voice.playback.is_waiting();
             voice.direct.follow(paths, if is_unheard { 0.0 } else { context.slow_retention });
         }
