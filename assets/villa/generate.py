@@ -2,7 +2,8 @@
 """Makes villa.glb, beside this file: a corridor with a corner, a stone hall, and a dead room behind a door.
 
 It needs only Python. Lengths are metres from the player's start, with +y up and -z ahead.
-demo-game/src/place/villa.rs reads the nodes called "Door" and "Solid", and knows where the rooms are.
+demo-game/src/place/villa.rs reads the nodes called "Door" and "Solid". villa_plan.rs, beside it, says where
+the rooms are.
 """
 
 import math

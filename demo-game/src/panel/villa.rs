@@ -6,7 +6,7 @@ use bevy_interaural::{interaural::TracedSpace, prelude::*};
 use super::ui::{MARGIN, SMALL_TEXT, TEXT_SIZE, Ui, WIDTH, cell, cell_between};
 use crate::{
     graphics::canvas::{ACCENT, QUIET},
-    place::villa::{BEFORE_THE_DOOR, CORNER, DEAD_ROOM, ENTRANCE},
+    place::villa_plan::{BEFORE_THE_DOOR, CORNER, DEAD_ROOM, ENTRANCE},
     player::input::PlayerRequest,
     preferences::Preferences,
 };

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use super::{
     mix::{PlaceMuted, Solo, is_heard},
-    villa,
+    villa_plan,
 };
 use crate::graphics::mesh_factory::visible_if;
 
@@ -35,7 +35,7 @@ pub fn fly(
     // The beetle trails the head, so that it flies over after a teleport.
     let centre = centre.get_or_insert(head.0.translation);
     // It keeps clear of the villa, through whose walls it would fly.
-    if villa::distance_to(head.0.translation) > 1.2 * ORBIT_RADIUS {
+    if villa_plan::distance_to(head.0.translation) > 1.2 * ORBIT_RADIUS {
         centre.smooth_nudge(&head.0.translation, 2.0, time.delta_secs());
     }
     for (flight, mut pose) in &mut fliers {

@@ -12,6 +12,7 @@ mod scenery;
 mod source_models;
 pub mod sources;
 pub mod villa;
+pub mod villa_plan;
 pub mod walls;
 
 use bevy::prelude::*;

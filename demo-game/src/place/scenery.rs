@@ -9,7 +9,7 @@ use super::{
     hall::{DOORWAY, HALL},
     landmarks::{BOWL, FOUNTAIN, HARP, RADIO},
     source_models::STONE,
-    villa::{self, ENTRANCE},
+    villa_plan::{self, ENTRANCE},
 };
 use crate::graphics::{
     canvas::{Canvas, TEXT},
@@ -85,7 +85,7 @@ fn paving(model: &mut Model, random: &mut Rng) {
 }
 
 fn near_a_building(at: Vec3, margin: f32) -> bool {
-    HALL.closest_point(at).distance(at.into()).min(villa::distance_to(at)) < margin
+    HALL.closest_point(at).distance(at.into()).min(villa_plan::distance_to(at)) < margin
 }
 
 fn trees(model: &mut Model, random: &mut Rng) {

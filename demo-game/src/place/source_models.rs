@@ -6,7 +6,7 @@ use bevy::{math::vec3, prelude::*};
 
 use super::{
     landmarks::{CHIMES, FOUNTAIN, HARP},
-    villa::{CLOCK, MARIMBA},
+    villa_plan::{CLOCK, MARIMBA},
 };
 use crate::graphics::model::{Model, glowing, matt};
 

@@ -15,7 +15,7 @@ use super::{
     hall::HALL,
     landmarks::{BOWL, CHIMES, FOUNTAIN, HARP, RADIO},
     source_models::{self, SourceModel},
-    villa::{self, CLOCK, ENTRANCE, MARIMBA},
+    villa_plan::{self, CLOCK, ENTRANCE, MARIMBA},
 };
 use crate::graphics::mesh_factory::MeshFactory;
 
@@ -144,7 +144,7 @@ pub fn fade_birds_indoors(
     mut birds: Single<&mut SoundSource, With<Birds>>,
 ) {
     let head = head.0.translation;
-    let is_indoors = acoustics.enabled && villa::contains(head);
+    let is_indoors = acoustics.enabled && villa_plan::contains(head);
     let metres_inside = if is_indoors { (ENTRANCE - head).xz().length() } else { 0.0 };
     let volume = Decibels(BIRDS_VOLUME_DB + INDOOR_DB_PER_METRE * metres_inside);
     if birds.volume != volume {

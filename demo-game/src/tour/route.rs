@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use crate::place::{
     hall::DOORWAY,
-    villa::{BEFORE_THE_DOOR, CORNER, DEAD_ROOM, ENTRANCE, GREAT_HALL},
+    villa_plan::{BEFORE_THE_DOOR, CORNER, DEAD_ROOM, ENTRANCE, GREAT_HALL},
 };
 
 /// The head looks this far to each side, once for each renderer.

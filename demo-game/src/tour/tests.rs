@@ -11,7 +11,7 @@ use crate::{
     place::{
         door::Door,
         mix::Solo,
-        villa::{self, BEFORE_THE_DOOR, CORNER, DEAD_ROOM, ENTRANCE, GREAT_HALL, MARIMBA},
+        villa_plan::{self, BEFORE_THE_DOOR, CORNER, DEAD_ROOM, ENTRANCE, GREAT_HALL, MARIMBA},
         walls::Walls,
     },
     player::body::EYE_HEIGHT,
@@ -49,9 +49,9 @@ fn the_tour_passes_no_wall_and_needs_the_door_open() {
     play(&mut visit, 1.0);
     assert_eq!(barred_at(&mut visit), None);
 
-    assert!(!villa::contains(ENTRANCE + Vec3::Z * 0.1));
+    assert!(!villa_plan::contains(ENTRANCE + Vec3::Z * 0.1));
     for room in [CORNER, GREAT_HALL, DEAD_ROOM] {
-        assert!(villa::contains(room));
+        assert!(villa_plan::contains(room));
         for degrees in (5..360).step_by(10) {
             let heading = Quat::from_rotation_y((degrees as f32).to_radians()) * Vec3::Z;
             let is_down_the_corridor = room == CORNER && heading.z > 0.99;
