@@ -6,7 +6,9 @@
 
 use std::sync::LazyLock;
 
-use super::simd::vectorized;
+use fearless_simd::{dispatch, f32x16, prelude::*};
+
+use super::simd;
 use super::windowed_sinc::windowed_sinc;
 
 /// A coefficient depends on this many frames either side of it.
@@ -48,26 +50,31 @@ impl Upsampler {
     /// Writes two values for each frame of `input` but the [`REACH`] at either end.
     pub fn double(&self, input: &[f32], out: &mut [f32]) {
         const RUN: usize = 32;
-        vectorized!({
-            for (run, out) in out.chunks_mut(2 * RUN).enumerate() {
-                let mut padded = [0.0; RUN + 2 * REACH];
-                let input =
-                    input[run * RUN..].first_chunk::<{ RUN + 2 * REACH }>().unwrap_or_else(|| {
-                        padded[..input.len() - run * RUN].copy_from_slice(&input[run * RUN..]);
-                        &padded
-                    });
-                let [mut even, mut odd] = [[0.0f32; RUN]; 2];
-                for tap in 0..=2 * REACH {
-                    for n in 0..RUN {
-                        even[n] += self.0[0][tap] * input[tap + n];
-                        odd[n] += self.0[1][tap] * input[tap + n];
-                    }
-                }
-                for (n, pair) in out.chunks_exact_mut(2).enumerate() {
-                    pair.copy_from_slice(&[even[n], odd[n]]);
-                }
-            }
-        });
+        dispatch!(simd::level(), simd => {
+        for (run, out) in out.chunks_mut(2 * RUN).enumerate() {
+                       let mut padded = [0.0; RUN + 2 * REACH];
+                       let input =
+                           input[run * RUN..].first_chunk::<{ RUN + 2 * REACH }>().unwrap_or_else(|| {
+                               padded[..input.len() - run * RUN].copy_from_slice(&input[run * RUN..]);
+                               &padded
+                           });
+                       let mut sums = [[f32x16::splat(simd, 0.0); 2]; RUN / 16];
+                       for tap in 0..=2 * REACH {
+                           for (part, [even, odd]) in sums.iter_mut().enumerate() {
+                               let samples = f32x16::from_slice(simd, &input[tap + 16 * part..][..16]);
+                               *even = samples.mul_add(self.0[0][tap], *even);
+                               *odd = samples.mul_add(self.0[1][tap], *odd);
+                           }
+                       }
+                       let mut pairs = [0.0; 2 * RUN];
+                       for ([even, odd], pairs) in sums.into_iter().zip(pairs.chunks_exact_mut(32)) {
+                           let (first, second) = even.interleave(odd);
+                           first.store_slice(&mut pairs[..16]);
+                           second.store_slice(&mut pairs[16..]);
+                       }
+                       out.copy_from_slice(&pairs[..out.len()]);
+                   }
+               });
     }
 
     /// Doubles a whole signal, with [`REACH`] frames of the filter's ringing before and after it.

@@ -98,6 +98,24 @@ impl Scene {
         hits.sort_by(|a, b| a.metres.total_cmp(&b.metres));
     }
 
+    /// The same for a line through walls. It is false, and gives up, once they let nothing through that could be
+    /// heard.
+    pub fn walls_along(&self, ray: &Ray, hits: &mut Vec<Hit>) -> bool {
+        /// A wall has two faces, and they may be doubled. So this is a loss of at least 60 dB, and mostly of 120 dB.
+        const SILENT: f32 = 1e-12;
+        const MOST_FACES: usize = 32;
+        hits.clear();
+        let mut passed = 1.0;
+        let is_silent = self.any(ray, |instance, face, metres| {
+            let hit = self.describe(ray, instance, face, metres);
+            passed *= Vec3::from(self.material(&hit).transmission).max_element();
+            hits.push(hit);
+            passed < SILENT || hits.len() >= MOST_FACES
+        });
+        hits.sort_by(|a, b| a.metres.total_cmp(&b.metres));
+        !is_silent
+    }
+
     #[inline]
     fn any(&self, ray: &Ray, mut stops: impl FnMut(u32, u32, f32) -> bool) -> bool {
         self.rays.set(self.rays.get() + 1);

@@ -8,6 +8,8 @@ use crate::propagation::space::{NO_TRACED_SENDS, TracedSends};
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct DirectEffects {
     bands: Bands,
+    /// The same after each of the two quick smoothers. The shelves come from these, and so keep in step with the gain.
+    late_bands: [Bands; 2],
     point_share: f32,
     pub sends: Sends,
     pub traced_sends: TracedSends,
@@ -16,15 +18,21 @@ pub(super) struct DirectEffects {
 impl DirectEffects {
     pub const NONE: Self = Self {
         bands: [1.0; 3],
+        late_bands: [[1.0; 3]; 2],
         point_share: 1.0,
         sends: Sends::NONE,
         traced_sends: NO_TRACED_SENDS,
     };
 
-    /// Moves on by a block. With no `retention` it is there at once.
+    /// Moves on by a block. With no retentions, which are the slow one and the quick one, it is there at once.
     #[inline]
-    pub fn follow(&mut self, paths: &Paths, retention: f32) {
+    pub fn follow(&mut self, paths: &Paths, [retention, quick_retention]: [f32; 2]) {
         approach(&mut self.bands, &paths.direct.bands, retention);
+        let [halfway, late] = &mut self.late_bands;
+        if [*halfway, *late] != [self.bands; 2] {
+            approach(halfway, &self.bands, quick_retention);
+            approach(late, halfway, quick_retention);
+        }
         approach(&mut self.sends.reverb, &paths.sends.reverb, retention);
         approach(&mut self.sends.reverb_bands, &paths.sends.reverb_bands, retention);
         if self.traced_sends != paths.direct.traced_sends {
@@ -38,7 +46,7 @@ impl DirectEffects {
         self.point_share = approached(self.point_share, paths.point_share, retention);
     }
 
-    /// Takes the tone of a new place at once, so that the old place's is not heard at the new one's distance. The gain
+    /// Takes the tone of a new place at once, so that the old place's is not heard at the new one's distance. It
     /// still passes through the quick smoothers.
     pub fn jump(&mut self, paths: &Paths) {
         self.bands = paths.direct.bands;
@@ -47,7 +55,8 @@ impl DirectEffects {
     /// The direct arrival's gain, given that of its distance, and its shelves.
     #[inline]
     pub fn gain_and_shelves(&self, distance_gain: f32) -> (f32, [f32; 2]) {
-        let (middle_band, shelves) = split_bands(self.bands);
+        let (middle_band, _) = split_bands(self.bands);
+        let (_, shelves) = split_bands(self.late_bands[1]);
         (distance_gain * middle_band * self.point_share.sqrt(), shelves)
     }
 }

@@ -8,9 +8,6 @@ use super::edge::{Edge, first_touch, knife_edge};
 use crate::geometry::scene::{Hit, Scene};
 use crate::geometry::tree::Ray;
 
-/// Nothing is heard through more faces than this.
-const MOST_FACES: usize = 24;
-
 /// Faces that are nearer to each other than this are one face, doubled.
 const SAME_FACE_METRES: f32 = 0.012;
 
@@ -28,8 +25,7 @@ const WIDTHS_METRES: [f32; 3] = [0.15, 0.5, 1.5];
 
 /// The amplitude that passes all the walls on a line, or none if the line is clear. `hits` is working space.
 pub(super) fn transmission(scene: &Scene, ray: &Ray, hits: &mut Vec<Hit>) -> Option<Vec3> {
-    scene.all_hits(ray, MOST_FACES, hits);
-    if hits.len() >= MOST_FACES {
+    if !scene.walls_along(ray, hits) {
         return Some(Vec3::ZERO);
     }
     let mut passed = Vec3::ONE;

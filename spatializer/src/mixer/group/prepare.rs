@@ -90,7 +90,8 @@ impl VoiceGroup {
                 direct.own_direction.set(lane, paths.direct.direction());
             }
             let is_unheard = is_fresh || voice.trace.is_some() && voice.playback.is_waiting();
-            voice.direct.follow(paths, if is_unheard { 0.0 } else { context.slow_retention });
+            let retentions = [context.slow_retention, context.quick_retention];
+            voice.direct.follow(paths, if is_unheard { [0.0; 2] } else { retentions });
         }
 
         let (gain, shelves) = voice.direct.gain_and_shelves(paths.direct.gain);
