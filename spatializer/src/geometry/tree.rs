@@ -60,7 +60,7 @@ impl<T: Copy> Tree<T> {
         let boxes: Vec<Aabb> = (items.iter().map(bounds))
             .map(|[least, greatest]| Aabb::new(least.to_array().into(), greatest.to_array().into()))
             .collect();
-        let mut nodes = build_cwbvh(&boxes, BvhBuildParams::fast_build(), &mut Default::default());
+        let mut nodes = build_cwbvh(&boxes, BvhBuildParams::medium_build(), &mut Default::default());
         drop(boxes);
         let order = std::mem::take(&mut nodes.primitive_indices);
         nodes.nodes.shrink_to_fit();

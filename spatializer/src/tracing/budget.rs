@@ -21,7 +21,7 @@ const TASKS: usize = 6;
 const SHARES: [f32; TASKS] = [0.28, 0.12, 0.2, 0.05, 0.06, 0.29];
 
 /// Each task saves up its share of so many seconds, for a burst after a teleport or when a door opens.
-const SAVED_SECONDS: [f32; TASKS] = [0.1, 1.0, 0.5, 0.2, 1.0, 6.0];
+const SAVED_SECONDS: [f32; TASKS] = [0.1, 1.0, 0.5, 0.2, 1.0, 8.0];
 
 /// Work that cannot wait is done on credit. No more than this many seconds of it are owed.
 const OWED_SECONDS: f32 = 0.3;

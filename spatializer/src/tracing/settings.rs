@@ -29,7 +29,7 @@ impl Default for Acoustics {
             air_absorption: 1.0,
             reflections: 1.0,
             reverb: 1.0,
-            rays_per_second: 30_000,
+            rays_per_second: 25_000,
         }
     }
 }
