@@ -109,8 +109,8 @@ impl GameLevel {
         update.surroundings.level = self.is_heard().then(Default::default);
     }
 
-    /// Works out the question for this commit, if there is one. `candidates` are the sounds to trace, with how loud each
-    /// would be in the open.
+    /// Works out the question for this commit, if there is one. `candidates` are the sounds to trace, with their
+    /// loudness in the open.
     pub fn prepare(
         &mut self,
         sounds: &mut SoundTable,

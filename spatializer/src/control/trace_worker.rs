@@ -19,6 +19,9 @@ struct Job {
     advances: bool,
 }
 
+/// An answer, with the number of the last request that it has taken in.
+type Numbered = (u64, Answer);
+
 enum Place {
     Here(Box<Tracer>),
     /// It ends when this is dropped.
@@ -28,8 +31,7 @@ enum Place {
 pub(super) struct TraceWorker {
     place: Place,
     outbox: Outbox,
-    /// Each with the number of the last request that it has taken in.
-    answers: (Sender<(u64, Answer)>, Receiver<(u64, Answer)>),
+    answers: (Sender<Numbered>, Receiver<Numbered>),
 }
 
 impl TraceWorker {
@@ -60,12 +62,12 @@ impl TraceWorker {
         true
     }
 
-    pub fn answers(&self) -> impl Iterator<Item = (u64, Answer)> {
+    pub fn answers(&self) -> impl Iterator<Item = Numbered> {
         self.answers.1.try_iter()
     }
 }
 
-fn serve(jobs: &Receiver<Job>, outbox: &Outbox, answers: &Sender<(u64, Answer)>) {
+fn serve(jobs: &Receiver<Job>, outbox: &Outbox, answers: &Sender<Numbered>) {
     let mut tracer = Tracer::new(false);
     while let Ok(mut job) = jobs.recv() {
         // One that has fallen behind catches up on what is urgent first.
@@ -78,7 +80,7 @@ fn serve(jobs: &Receiver<Job>, outbox: &Outbox, answers: &Sender<(u64, Answer)>)
     }
 }
 
-fn work(tracer: &mut Tracer, job: Job, outbox: &Outbox, answers: &Sender<(u64, Answer)>) {
+fn work(tracer: &mut Tracer, job: Job, outbox: &Outbox, answers: &Sender<Numbered>) {
     let mut urgent = tracer.take(job.request);
     outbox.set_traced_spaces(urgent.reverbs);
     // If the packet could not wait, the traces stay in the answer and go with a later one.

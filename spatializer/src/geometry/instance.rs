@@ -180,18 +180,22 @@ impl Instance {
         self.bounds = moved_bounds(self.own_bounds, &onto_world);
     }
 
-    /// The nearest face's number, and its distance.
+    /// The nearest face's number, and its distance. It adds the faces that it tries to `tests`.
     #[inline]
-    pub fn nearest(&self, ray: &Ray) -> Option<(u32, f32)> {
+    pub fn nearest(&self, ray: &Ray, tests: &mut u64) -> Option<(u32, f32)> {
         let ray = self.own_ray(ray);
-        self.tree.nearest(&ray, |face, limit| self.meet(face, &ray, limit))
+        self.tree.nearest(&ray, |face, limit| {
+            *tests += 1;
+            self.meet(face, &ray, limit)
+        })
     }
 
     /// Gives each face that is met, and its distance, until `stops` is true. It says whether it was.
     #[inline]
-    pub fn any(&self, ray: &Ray, mut stops: impl FnMut(u32, f32) -> bool) -> bool {
+    pub fn any(&self, ray: &Ray, tests: &mut u64, mut stops: impl FnMut(u32, f32) -> bool) -> bool {
         let ray = self.own_ray(ray);
         self.tree.any(&ray, |index, face| {
+            *tests += 1;
             let distance = self.meet(face, &ray, ray.length);
             distance < ray.length && stops(index, distance)
         })

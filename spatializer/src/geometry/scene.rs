@@ -11,6 +11,9 @@ use super::tree::{Ray, Tree};
 /// So few trees are quicker to try in turn than to keep in a tree of their own.
 const FEW_INSTANCES: usize = 6;
 
+/// An ordinary ray takes as long as testing so many triangles.
+const TESTS_PER_RAY: u64 = 40;
+
 /// Where a ray meets a surface.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Hit {
@@ -34,6 +37,7 @@ pub(crate) struct Scene {
     /// Of the instances' indices, if there are more than a few.
     top: Option<Tree<u32>>,
     rays: Cell<u64>,
+    work: Cell<u64>,
 }
 
 impl Scene {
@@ -50,12 +54,21 @@ impl Scene {
         self.rays.get()
     }
 
+    /// Their cost, in ordinary rays. One that passes through a heap of triangles counts for many.
+    pub fn work(&self) -> u64 {
+        self.work.get()
+    }
+
+    fn count_ray(&self, tests: u64) {
+        self.rays.set(self.rays.get() + 1);
+        self.work.set(self.work.get() + 1 + tests / TESTS_PER_RAY);
+    }
+
     /// The first surface along a ray.
     pub fn hit(&self, ray: &Ray) -> Option<Hit> {
-        self.rays.set(self.rays.get() + 1);
-        let mut nearest = None;
+        let (mut nearest, mut tests) = (None, 0);
         let mut meet = |&index: &u32, length: f32| {
-            let found = self.instances[index as usize].nearest(&Ray { length, ..*ray });
+            let found = self.instances[index as usize].nearest(&Ray { length, ..*ray }, &mut tests);
             let Some((face, metres)) = found else { return f32::INFINITY };
             nearest = Some((index, face, metres));
             metres
@@ -70,14 +83,15 @@ impl Scene {
                 }
             }
         }
+        self.count_ray(tests);
         nearest.map(|(instance, face, metres)| self.describe(ray, instance, face, metres))
     }
 
-    /// How far a ray goes before it meets one tree. It costs less than a ray through the whole scene, and is not counted.
+    /// How far a ray goes before it meets one tree. That costs less than a whole ray, and is not counted.
     pub fn metres_to(&self, tree: TreeId, ray: &Ray) -> Option<f32> {
         let instance = &self.instances[tree.0];
         ray.within(instance.bounds)?;
-        instance.nearest(ray).map(|(_, metres)| metres)
+        instance.nearest(ray, &mut 0).map(|(_, metres)| metres)
     }
 
     /// Whether there is no surface between two points. One that the second lies on counts, or a chain of points
@@ -118,15 +132,18 @@ impl Scene {
 
     #[inline]
     fn any(&self, ray: &Ray, mut stops: impl FnMut(u32, u32, f32) -> bool) -> bool {
-        self.rays.set(self.rays.get() + 1);
+        let mut tests = 0;
         let mut stops_in = |index: u32| {
-            self.instances[index as usize].any(ray, |face, metres| stops(index, face, metres))
+            self.instances[index as usize]
+                .any(ray, &mut tests, |face, metres| stops(index, face, metres))
         };
-        match &self.top {
+        let is_stopped = match &self.top {
             Some(top) => top.any(ray, |_, &index| stops_in(index)),
             None => (self.instances.iter().zip(0..))
                 .any(|(instance, index)| ray.within(instance.bounds).is_some() && stops_in(index)),
-        }
+        };
+        self.count_ray(tests);
+        is_stopped
     }
 
     fn describe(&self, ray: &Ray, instance: u32, face: u32, metres: f32) -> Hit {

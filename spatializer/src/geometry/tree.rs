@@ -57,10 +57,17 @@ impl<T: Copy> Tree<T> {
         if items.is_empty() {
             return Self { nodes: CwBvh::default(), items: Vec::new() };
         }
-        let boxes: Vec<Aabb> = (items.iter().map(bounds))
-            .map(|[least, greatest]| Aabb::new(least.to_array().into(), greatest.to_array().into()))
-            .collect();
-        let mut nodes = build_cwbvh(&boxes, BvhBuildParams::medium_build(), &mut Default::default());
+        // The builder takes quadratic time over boxes that are equal or nested. A little slack at random parts them.
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut slack = |size: Vec3| 0.004 * size * Vec3::new(rng.f32(), rng.f32(), rng.f32());
+        let padded = |[least, greatest]: [Vec3; 2]| {
+            let [least, greatest] =
+                [least - slack(greatest - least), greatest + slack(greatest - least)];
+            Aabb::new(least.to_array().into(), greatest.to_array().into())
+        };
+        let boxes: Vec<Aabb> = items.iter().map(bounds).map(padded).collect();
+        let mut nodes =
+            build_cwbvh(&boxes, BvhBuildParams::medium_build(), &mut Default::default());
         drop(boxes);
         let order = std::mem::take(&mut nodes.primitive_indices);
         nodes.nodes.shrink_to_fit();
@@ -117,7 +124,7 @@ pub struct MeshTree {
 }
 
 impl MeshTree {
-    /// Builds it, which takes most of a microsecond for each triangle.
+    /// Builds it, which takes about a microsecond for each triangle.
     pub fn new(mesh: &AcousticMesh) -> Self {
         // The units are unknown, so only the cracks that rounding opens are closed.
         let growth = mesh.bounds().map_or(0.0, |[least, greatest]| 2e-6 * least.distance(greatest));

@@ -9,8 +9,8 @@ use std::f32::consts::{LN_10, PI};
 use arrayvec::ArrayVec;
 use glam::Vec3;
 
+use super::batch::{Batch, FARTHEST_METRES, FIRST_RAYS};
 use super::bins::{BINS, EDGES, add_scaled, bin_of, share_beyond};
-use super::particles::{Batch, FARTHEST_METRES, FIRST_RAYS};
 use crate::maths::SPEED_OF_SOUND;
 use crate::propagation::space::HEARD_SPACES;
 

@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 use glam::{Affine3A, Vec3};
 
+use super::batch::{Batch, FIRST_RAYS};
 use super::decay::{Decay, Tally};
 use super::leaks::Leaks;
-use super::particles::{Batch, FIRST_RAYS, Traffic};
+use super::particles::{self, Traffic};
 use super::planes::Planes;
 use crate::geometry::level::{Change, Level};
 use crate::geometry::scene::Scene;
@@ -88,7 +89,7 @@ impl Field {
     }
 
     pub fn trace_batch(&mut self, scene: &Scene, listener: Vec3, rng: &mut Rng) {
-        let (batch, first_hits) = Batch::trace(scene, listener, &mut self.traffic, rng);
+        let (batch, first_hits) = particles::trace_batch(scene, listener, &mut self.traffic, rng);
         self.planes.add(&first_hits);
         self.leaks.add(scene, &first_hits, &self.planes);
         self.meshes_in_sight = first_hits.iter().map(|(_, hit)| scene.mesh_key(hit)).collect();

@@ -2,7 +2,7 @@
 //!
 //! | For | Module | Finds |
 //! | --- | --- | --- |
-//! | The listener | [`particles`], [`field`] | Rays from the listener, followed from wall to wall, and kept while they hold |
+//! | The listener | [`particles`], [`field`] | Rays from the listener, followed from wall to wall and kept |
 //! | | [`decay`], [`spaces`] | One or two decays in those rays, and a reverb for each |
 //! | | [`planes`] | The flat surfaces that those rays meet first |
 //! | | [`leaks`] | The shut doors and thin panels among those |
@@ -15,11 +15,13 @@
 //! Sound takes the same ways in both directions. So the listener's rays serve every source, and a new source needs
 //! only a few of its own. The [`tracer`] shares out a [`budget`] of rays, and [`blend`]s the results into a trace.
 
+mod batch;
 mod bins;
 mod blend;
 mod budget;
 mod chance;
 mod decay;
+mod easing;
 mod edge;
 mod field;
 mod images;

@@ -6,9 +6,9 @@
 use fastrand::Rng;
 use glam::Vec3;
 
+use super::batch::FARTHEST_METRES;
 use super::chance::{random_direction, scattered};
 use super::field::Field;
-use super::particles::FARTHEST_METRES;
 use crate::geometry::scene::Scene;
 use crate::geometry::tree::Ray;
 

@@ -4,7 +4,7 @@ use std::f32::consts::PI;
 
 use glam::{Affine3A, Mat3, Vec3};
 
-use super::particles::FIRST_RAYS;
+use super::batch::FIRST_RAYS;
 use crate::geometry::scene::Hit;
 use crate::geometry::tree::Ray;
 

@@ -10,9 +10,9 @@ use arrayvec::ArrayVec;
 use fastrand::Rng;
 use glam::Vec3;
 
+use super::batch::Batch;
 use super::bins::{BINS, add_scaled, bin_of};
 use super::field::{Field, SEARCHES_PER_RAY};
-use super::particles::Batch;
 use crate::geometry::scene::{Hit, Scene};
 use crate::geometry::tree::Ray;
 use crate::maths::fibonacci_sphere;

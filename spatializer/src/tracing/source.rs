@@ -6,6 +6,7 @@ use glam::{Affine3A, Vec3};
 
 use super::blend::INCUMBENCY;
 use super::budget::Task;
+use super::easing::Easing;
 use super::field::Field;
 use super::images::{self, Image};
 use super::leaks::Leakage;
@@ -20,7 +21,6 @@ use crate::geometry::level::{Change, Level};
 use crate::geometry::scene::Hit;
 use crate::geometry::tree::Ray;
 use crate::propagation::traced::{MAX_DETOURS, MAX_REFLECTIONS};
-use crate::validate::amplitude_of;
 
 /// A source in the open is looked at again for being in a wall once it has gone this far.
 const PUSH_METRES: f32 = 0.1;
@@ -34,10 +34,6 @@ const SEARCH_METRES: f32 = 1.0;
 /// Its reverb is measured anew over this distance, and at least this share of each measurement is taken.
 const REVERB_METRES: f32 = 3.0;
 const LEAST_RENEWAL: f32 = 0.3;
-
-/// What edges leave of a sound changes by at most this many decibels a second as things move. The edge of a shadow is
-/// sharper than that to one who runs past it, but it would be heard as a fault.
-const FASTEST_CHANGE_DB: f32 = 45.0;
 
 /// A mover's metre changes the reverb as much as so many of the listener's.
 const MOVER_METRES: f32 = 8.0;
@@ -90,8 +86,7 @@ pub(super) struct Source {
     searches_left: u8,
     /// How far movers have gone among the listener's rays, since its reverb was measured.
     mover_metres: f32,
-    /// What edges were last said to leave of it, and when. With none, the next value is taken at once.
-    told_round: Option<(Vec3, f64)>,
+    easing: Easing,
     /// Whether the mixer has yet to be told something.
     pub has_news: bool,
     pub is_new: bool,
@@ -126,7 +121,7 @@ impl Source {
             looks_left: 0,
             searches_left: SEARCHES,
             mover_metres: 0.0,
-            told_round: None,
+            easing: Easing::default(),
             has_news: true,
             is_new: true,
             relative_level: 1.0,
@@ -240,7 +235,10 @@ impl Source {
     pub fn follow_paths(&mut self, tools: &mut Tools) -> bool {
         let has_moved = self.metres_since(Task::Paths, tools) > 0.0;
         let is_disturbed = self.stamp(Task::Paths, tools);
-        self.told_round.take_if(|_| is_disturbed && !has_moved);
+        if is_disturbed && !has_moved {
+            // A door is heard at once.
+            self.easing = Easing::default();
+        }
         let scene = &tools.level.scene;
         let ends = [tools.listener, self.open_position(tools)];
         let before = std::mem::replace(&mut self.ends, ends);
@@ -325,7 +323,7 @@ impl Source {
         let scene = &tools.level.scene;
         let receiver = Receiver::new(scene, tools.field, self.ends, allowance, tools.rng);
 
-        let rays_before = scene.rays();
+        let rays_before = scene.work();
         if ways > 0 && self.transmission.is_some() {
             let has_moved = self.metres_since(Task::Search, tools) > SEARCH_METRES;
             let is_new = self.stamp(Task::Search, tools) || has_moved;
@@ -343,7 +341,7 @@ impl Source {
                 }
             }
         }
-        let search_rays = (scene.rays() - rays_before) as f32;
+        let search_rays = (scene.work() - rays_before) as f32;
 
         let shut_out = self.transmission.filter(|_| self.routes.by_length.is_empty());
         let leakage = shut_out
@@ -415,15 +413,9 @@ impl Source {
             }
             None => self.past_near_edge(),
         };
-        let told = self.told_round.filter(|_| wanted != Vec3::ZERO);
-        let heard = told.map_or(wanted, |(before, at_seconds)| {
-            let ratio =
-                amplitude_of(FASTEST_CHANGE_DB * (seconds - at_seconds).clamp(0.0, 0.05) as f32);
-            wanted.max(before / ratio).min(before * ratio)
-        });
-        self.told_round = (wanted != Vec3::ZERO).then_some((heard, seconds));
-        self.has_news = heard != wanted;
-        if self.has_news { heard / wanted } else { Vec3::ONE }
+        let ratio = self.easing.follow(wanted, seconds);
+        self.has_news = ratio != Vec3::ONE;
+        ratio
     }
 
     pub fn set_masked_energy(&mut self, energy: f32) {

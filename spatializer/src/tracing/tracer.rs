@@ -15,6 +15,7 @@ use super::blend::{Blend, air_left};
 use super::budget::{Budget, Task};
 use super::field::{FEWEST_BATCHES, Field};
 use super::open_air;
+use super::particles::MOST_WORK;
 use super::report::TracedSpace;
 use super::request::{Answer, Request, SourceAnswer, SourceKey, SourceRequest, Summary};
 use super::routes::Ids;
@@ -256,9 +257,13 @@ impl Tracer {
     /// Gives their cost in rays.
     fn trace_batches(&mut self, count: usize, listener: Vec3) -> f32 {
         let scene = &self.level.scene;
-        let before = scene.rays();
-        (0..count).for_each(|_| self.field.trace_batch(scene, listener, &mut self.rng));
-        (scene.rays() - before) as f32 * (1.0 + BOUNCE_COST)
+        let before = scene.work();
+        for _ in 0..count {
+            if scene.work() - before < 2 * MOST_WORK {
+                self.field.trace_batch(scene, listener, &mut self.rng);
+            }
+        }
+        (scene.work() - before) as f32 * (1.0 + BOUNCE_COST)
     }
 
     fn fit(&mut self, is_forced: bool) {
@@ -292,9 +297,9 @@ impl Tracer {
         let allowance = self.allowance(new.len());
         let (mut tools, sources, budget) = self.tools(listener);
         for request in new {
-            let before = tools.level.scene.rays();
+            let before = tools.level.scene.work();
             let (source, cost) = Source::new(request, &mut tools, ways, allowance);
-            budget.borrow(Task::Search, (tools.level.scene.rays() - before) as f32 + cost);
+            budget.borrow(Task::Search, (tools.level.scene.work() - before) as f32 + cost);
             sources.insert(request.key, source);
         }
     }
@@ -329,8 +334,8 @@ impl Tracer {
             if !budget.allows(task) {
                 break;
             }
-            let before = scene.rays();
-            let cast = || (scene.rays() - before) as f32;
+            let before = scene.work();
+            let cast = || (scene.work() - before) as f32;
             let mut elsewhere = 0.0;
             let mut cost = ANSWER_COST;
             match task {

@@ -93,7 +93,8 @@ fn a_mesh_with_a_bad_transform_stays_where_it_last_was() {
 
 #[test]
 fn a_bad_setting_is_named_once_and_holds_no_other_back() {
-    let spoilers: [(&str, fn(&mut LevelAcoustics)); 4] = [
+    type Spoiler = fn(&mut LevelAcoustics);
+    let spoilers: [(&str, Spoiler); 4] = [
         ("air_absorption", |it| it.air_absorption = f32::NAN),
         ("reflections", |it| it.reflections = Decibels(13.0)),
         ("reverb", |it| it.reverb = Decibels(f32::NAN)),

@@ -47,13 +47,12 @@ mod tests {
     fn check<S: Simd>(simd: S, level: &str) {
         let entry = |row: usize, column: usize| (LANES * row + column) as f32;
         let tile: Tile<S> = from_fn(|row| f32x16::from_fn(simd, |column| entry(row, column)));
-        let by_value = transposed(tile);
         let half =
             transposed_half(from_fn(|row| f32x8::from_fn(simd, |column| entry(row, column))));
-        for row in 0..LANES {
+        for (row, vector) in transposed(tile).iter().enumerate() {
             let want: [f32; LANES] = from_fn(|column| entry(column, row));
             assert!(half.get(row).is_none_or(|half| half.as_slice() == &want[..HALF]), "{level}");
-            assert_eq!(by_value[row].as_slice(), want, "{level}");
+            assert_eq!(vector.as_slice(), want, "{level}");
         }
     }
 

@@ -81,7 +81,8 @@ fn a_door_that_opens_is_heard_within_400_ms() {
 #[test]
 fn a_door_does_not_click_however_it_moves() {
     let mut findings = Findings::default();
-    let swings: [(&str, fn(f32) -> f32); 2] = [
+    type Swing = fn(f32) -> f32;
+    let swings: [(&str, Swing); 2] = [
         ("swinging", |time| 0.5 + 0.7 * (4.0 * time).cos()),
         ("at once", |time| f32::from(time % 0.8 < 0.4)),
     ];
