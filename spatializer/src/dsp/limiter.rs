@@ -65,7 +65,8 @@ impl Limiter {
             let mut gains = MonoBlock::SILENT;
             for (peak, span) in peaks.into_iter().zip(gains.as_chunks_mut::<LIMITER_FRAMES>().0) {
                 let start = self.gain;
-                let limit = CEILING / f32::from_bits(peak).max(CEILING);
+                // It aims a few roundings low, since the gain and its product are rounded too.
+                let limit = (CEILING * (1.0 - 8.0 * f32::EPSILON) / f32::from_bits(peak)).min(1.0);
                 self.advance(limit);
                 for (gain, frame) in span.iter_mut().zip(&FRAME_NUMBERS.0) {
                     *gain = start + (self.gain - start) * frame / LIMITER_FRAMES as f32;

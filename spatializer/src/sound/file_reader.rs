@@ -101,7 +101,11 @@ impl FileReader {
         // The block after this one shows whether there is time to fade out.
         let mut two_blocks = [Frame::ZERO; 2 * BLOCK];
         let mut present = self.copy(*cursor, &mut two_blocks);
-        while self.waits && present < 2 * BLOCK && self.pages.expects_more() {
+        // The pages further on are waited for too, since the sound's rank depends on them.
+        while self.waits
+            && (present < 2 * BLOCK || !self.pages.is_complete())
+            && self.pages.expects_more()
+        {
             std::thread::yield_now();
             self.refresh(cursor);
             present = self.copy(*cursor, &mut two_blocks);

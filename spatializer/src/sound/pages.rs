@@ -121,6 +121,11 @@ impl PageCache {
         self.loaded.iter().find(|page| page.index == index)
     }
 
+    /// Whether every page that was asked for has come.
+    pub fn is_complete(&self) -> bool {
+        self.requested.is_empty()
+    }
+
     /// False once the file can no longer be read.
     pub fn expects_more(&self) -> bool {
         !self.has_failed && !self.filled.is_abandoned()

@@ -14,7 +14,7 @@ use super::receiver::Response;
 use super::report::{PathKind, TracedPath};
 use super::request::SourceAnswer;
 use super::settings::Acoustics;
-use super::source::Source;
+use super::source::{INCUMBENCY, Source};
 use super::spaces::Spaces;
 use crate::propagation::space::{NO_TRACED_SENDS, TracedSends};
 use crate::propagation::traced::{Detour, MAX_DETOURS, Reflection, Trace};
@@ -30,9 +30,6 @@ const MOST_FROM_OPENINGS: f32 = 0.5;
 
 /// A late part that rests on this many rays counts half, so that one stray ray starts no long tail.
 const DOUBTFUL_RAYS: f32 = 1.5;
-
-/// An arrival that is being played goes on until it is masked by this much more energy.
-pub(super) const INCUMBENCY: f32 = 2.0;
 
 /// Sound through the walls joins the detour once it is this far below it in every band, which is 26 dB.
 const MASKED: f32 = 0.05;
@@ -84,7 +81,8 @@ impl Blend<'_> {
         }
         if let Some((id, leakage)) = source.leakage.filter(|_| detours.is_empty()) {
             let [near, far] = leakage.points;
-            let amplitude = root(leakage.energy).min(Vec3::ONE) * self.settings.reflections;
+            let amplitude = root(leakage.energy).min(Vec3::splat(1.0 / straight_metres))
+                * self.settings.reflections;
             let (diffracted, reflected) = ([0.0; 3], amplitude.into());
             detours.push(Detour {
                 id,

@@ -4,9 +4,11 @@
 //! of the source's direct sound and of the diffuse field behind it.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
 use glam::{Affine3A, Vec3};
 
+use super::particles::LEAST_TRANSMISSION;
 use super::planes::{Coverage, Planes};
 use super::straight::beyond_wall;
 use crate::geometry::scene::{Hit, Scene};
@@ -15,8 +17,8 @@ use crate::maths::fibonacci_sphere;
 
 const MOST_LEAKS: usize = 3;
 
-/// A surface that transmits less amplitude in the middle band is no leak.
-const LEAST_TRANSMISSION: f32 = 0.015;
+/// A leak transmits this much of the energy in the middle band. Less is not heard, and rays pass through more.
+const TRANSMISSIONS: Range<f32> = 2e-4..LEAST_TRANSMISSION;
 
 /// A leak matters only if it transmits this many times the amplitude that the straight line does.
 const LEAST_ADVANTAGE: f32 = 2.0;
@@ -54,7 +56,7 @@ impl Leaks {
         for (ray, hit) in first_hits {
             let (mesh, transmission) =
                 (scene.mesh_key(hit), Vec3::from(scene.material(hit).transmission));
-            if transmission.y < LEAST_TRANSMISSION {
+            if !TRANSMISSIONS.contains(&transmission.y.powi(2)) {
                 continue;
             }
             let point = hit.just_before(ray);

@@ -30,7 +30,7 @@ const LAST_ENERGY: f32 = 6e-6;
 const LEAST_SURVIVAL: f32 = 0.5;
 
 /// A ray passes through a surface that transmits at least this share of the energy.
-const LEAST_TRANSMISSION: f32 = 0.03;
+pub(super) const LEAST_TRANSMISSION: f32 = 0.03;
 
 #[derive(Clone, Copy)]
 struct Particle {

@@ -4,7 +4,6 @@ use arrayvec::ArrayVec;
 use fastrand::Rng;
 use glam::{Affine3A, Vec3};
 
-use super::blend::INCUMBENCY;
 use super::budget::Task;
 use super::easing::Easing;
 use super::field::Field;
@@ -40,6 +39,9 @@ const MOVER_METRES: f32 = 8.0;
 
 /// A measurement that rests on so many rays is taken half as readily.
 const FEW_RAYS: f32 = 15.0;
+
+/// An arrival that is being played keeps its place against this many times its energy.
+pub(super) const INCUMBENCY: f32 = 2.0;
 
 /// What the tasks work with.
 pub(super) struct Tools<'a> {

@@ -48,7 +48,8 @@ fn diagnostics_give_the_rays_of_each_second_and_follow_the_budget() {
         game.steady();
         assert_eq!(value(&game, &Paths::RAYS_PER_SECOND), None);
         hall(&mut game);
-        game.record(0.1);
+        // The diagnostic's mean holds the burst at the start, so the count does too.
+        game.record(0.04);
         let before = game.status().trace_stats().rays;
         game.record(2.0);
         let cast = (game.status().trace_stats().rays - before) as f64 / 2.0;

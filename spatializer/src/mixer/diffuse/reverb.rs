@@ -4,6 +4,8 @@
 //! matrix is lossless, and every line loses the same decibels a second, so the decay time is exact whatever their
 //! lengths. The lengths therefore never change, and a space can change without a click.
 
+use glam::Vec3;
+
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::delay::DelayLine;
 use crate::dsp::equalizer::{Equalizer, EqualizerState, FLAT, Shelves};
@@ -50,6 +52,8 @@ pub(super) struct Reverb {
     /// How many frames late the input enters each line.
     entries: [usize; LANES],
     signals: Box<[MonoBlock; LANES]>,
+    /// The wave that each line plays.
+    waves_of_lines: [usize; LANES],
     equalizer_state: EqualizerState,
     gains: Gains,
     target: Gains,
@@ -75,6 +79,7 @@ impl Reverb {
             diffusers_used: 0,
             input: DelayLine::new((2.0 * LONGEST_ONSET_SECONDS * sample_rate as f32) as usize),
             entries: [0; LANES],
+            waves_of_lines: std::array::from_fn(|line| line),
             signals: Box::new([MonoBlock::SILENT; LANES]),
             equalizer_state: EqualizerState::default(),
             gains,
@@ -82,6 +87,30 @@ impl Reverb {
             even_band_gains: [1.0; 3],
             silent_blocks: usize::MAX,
         }
+    }
+
+    /// Gives lines that the input enters at about the same time opposite waves. In a short decay the first lines hold
+    /// most of the energy, which would otherwise come from one side.
+    pub fn balance(&mut self, directions: &[Vec3; LANES]) {
+        let mut lines: [usize; LANES] = std::array::from_fn(|line| line);
+        lines.sort_by_key(|&line| self.scatter_frames(line));
+        let mut free = LaneSet::ALL;
+        let mut sum = Vec3::ZERO;
+        for line in lines {
+            let along_sum = |wave: &usize| directions[*wave].dot(sum);
+            let wave = free
+                .into_iter()
+                .min_by(|a, b| along_sum(a).total_cmp(&along_sum(b)))
+                .unwrap_or(line);
+            free.set(wave, false);
+            sum += directions[wave];
+            self.waves_of_lines[line] = wave;
+        }
+    }
+
+    /// The entries are scattered, to fill the time until the lines first come round.
+    fn scatter_frames(&self, line: usize) -> usize {
+        self.lengths[line] * (line * 7 % LANES) / LANES
     }
 
     /// Comes before each block. The same space glides to its new values, and another starts afresh.
@@ -124,10 +153,7 @@ impl Reverb {
         self.diffusers_used = reverberation.density.min(self.diffusers.len());
         let onset_seconds = reverberation.onset_seconds.min(LONGEST_ONSET_SECONDS);
         let onset_frames = (onset_seconds * self.sample_rate as f32) as usize;
-        // The entries are scattered, to fill the time until the lines first come round.
-        self.entries = std::array::from_fn(|line| {
-            onset_frames + self.lengths[line] * (line * 7 % LANES) / LANES
-        });
+        self.entries = std::array::from_fn(|line| onset_frames + self.scatter_frames(line));
         self.tune(reverberation);
         self.gains = self.target;
     }
@@ -206,7 +232,9 @@ impl Reverb {
             hadamard(&mut self.signals);
 
             let mut is_silent = send.is_silent();
-            for (line, (signal, wave)) in self.signals.iter_mut().zip(waves).enumerate() {
+            for (line, (signal, wave)) in
+                self.signals.iter_mut().zip(self.waves_of_lines).enumerate()
+            {
                 let input_gain = gains.map(|gains| gains.input[line]);
                 signal.add_ramped(self.input.delayed(self.entries[line]), input_gain);
                 for sample in signal.iter_mut() {
@@ -214,7 +242,8 @@ impl Reverb {
                 }
                 is_silent = is_silent && signal.is_silent();
                 self.lines[line].push(signal);
-                wave.add_ramped(signal, Ramp::from_fn(|edge| weight[edge] * spread[edge][line]));
+                waves[wave]
+                    .add_ramped(signal, Ramp::from_fn(|edge| weight[edge] * spread[edge][wave]));
             }
             self.silent_blocks = if is_silent { self.silent_blocks.saturating_add(1) } else { 0 };
         });

@@ -35,8 +35,10 @@ pub(super) struct TracedReverb {
 
 impl TracedReverb {
     pub fn new(sample_rate: u32, slot: usize, directions: [Vec3; LANES]) -> Self {
+        let mut reverb = Reverb::new(sample_rate, DELAY_PERCENTS[slot]);
+        reverb.balance(&directions);
         Self {
-            reverb: Reverb::new(sample_rate, DELAY_PERCENTS[slot]),
+            reverb,
             joiner: BandJoiner::new(sample_rate),
             directions,
             direction: Vec3::ZERO,
