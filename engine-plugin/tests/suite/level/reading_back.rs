@@ -49,10 +49,8 @@ fn diagnostics_give_the_rays_of_each_second_and_follow_the_budget() {
         assert_eq!(value(&game, &Paths::RAYS_PER_SECOND), None);
         hall(&mut game);
         // The diagnostic's mean holds the burst at the start, so the count does too.
-        game.record(0.04);
-        let before = game.status().trace_stats().rays;
         game.record(2.0);
-        let cast = (game.status().trace_stats().rays - before) as f64 / 2.0;
+        let cast = game.status().trace_stats().rays as f64 / 2.0;
         assert!(value(&game, &Paths::TRACING_LOAD).unwrap() > 0.0);
         let shown = value(&game, &Paths::RAYS_PER_SECOND).unwrap();
         assert_near(shown, cast, 0.5 * cast);
