@@ -30,8 +30,13 @@ fn generated_and_streamed_levels_work_across_their_joins() {
         rig.listen(0.1);
     }
     assert_near(hiss_db_after(&mut rig, 0.8), in_one_piece, 2.0, "in chunks");
-    let off = degrees_off(&rig.listen(0.2), listener, [1.0, 1.5, 1.0]);
-    assert!(off < 20.0, "{off}° from the corner");
+    // Near a corridor's end the reverb has next to no net direction, so only the detour is listened to.
+    rig.game().set_acoustics(dry()).unwrap();
+    rig.listen(1.0);
+    let off = degrees_off(&rig.listen(0.2), listener, [2.0, 1.5, 2.0]);
+    assert!(off < 3.0, "{off}° from the corner");
+    rig.game().set_acoustics(wet()).unwrap();
+    rig.listen(0.3);
 
     add(rig.game(), 3, &Block([3.5, -0.5, -0.5], [7.5, 3.5, 3.5]).solid(), walls);
     let caved_in = hiss_db_after(&mut rig, 0.6);
