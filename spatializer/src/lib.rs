@@ -5,6 +5,7 @@ mod config;
 mod control;
 mod device;
 mod dsp;
+mod easing;
 mod effect;
 mod error;
 pub mod files;
@@ -15,6 +16,7 @@ mod layout;
 #[doc(hidden)]
 pub mod maths;
 mod mixer;
+mod mixing;
 #[doc(hidden)]
 pub mod motion;
 mod offline;
@@ -25,6 +27,7 @@ mod render;
 mod renderer_name;
 mod setters;
 mod sound;
+mod tempo;
 pub mod text;
 mod timing;
 mod tracing;
@@ -32,12 +35,13 @@ mod tracking;
 mod validate;
 
 pub use config::{Config, Output};
-pub use control::{Event, SoundId, SoundState, Spatializer, Stats};
+pub use control::{Event, Metered, SoundId, SoundState, Spatializer, Stats};
 pub use device::{
     DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, ReopenReason,
     output_devices, output_hosts,
 };
 pub use dsp::simd::simd_level;
+pub use easing::{Easing, EasingCurve, Fade};
 pub use effect::{FeedReader, SpatializerBuilder};
 pub use error::{Error, Result};
 pub use files::BedFormat;
@@ -49,6 +53,11 @@ pub use hrtf::Hrtf;
 pub use kira;
 pub use layout::{Layout, LayoutBuilder, Loudspeaker, Subwoofer};
 pub use maths::{azimuth_elevation, direction};
+pub use mixing::bus_effect::{BusEffect, CustomEffect};
+pub use mixing::duck::Duck;
+pub use mixing::levels::Levels;
+pub use mixing::limit::{InstanceLimit, Yield};
+pub use mixing::spectrum::Spectrum;
 pub use offline::{Offline, OfflineBackend};
 pub use pose::Pose;
 pub use propagation::room::Room;
@@ -60,6 +69,7 @@ pub use sound::{
     Attenuation, Bed, BuiltEffect, BusId, Clip, Directivity, LiveWriter, Occlusion, Placement,
     Sound, SoundSettings, Start,
 };
+pub use tempo::{Quantize, Tempo};
 pub use tracing::report::{PathKind, TraceStats, TracedPath, TracedSpace};
 pub use tracing::settings::Acoustics;
 pub use tracking::{HeadTracker, TrackingSpace};

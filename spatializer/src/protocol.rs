@@ -4,12 +4,14 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use glam::{Quat, Vec3};
 
+use crate::easing::Fade;
 use crate::layout::Layout;
 use crate::pose::Moving;
 use crate::propagation::budget::Allowance;
 use crate::propagation::surroundings::Surroundings;
 use crate::propagation::traced::Trace;
 use crate::sound::{BusId, SoundSettings};
+use crate::tempo::{Quantize, Tempo};
 use crate::tracking::{TrackedHeads, TrackingSpace};
 
 /// A sound's place in the tables of both threads. It is used again only after its voice has come back.
@@ -30,6 +32,8 @@ pub(crate) struct Update {
     pub surroundings: Surroundings,
     /// The amplitude of everything, apart from the master bus.
     pub volume: f32,
+    /// That of every bus, if any is new or has moved.
+    pub bus_parents: Vec<BusId>,
     pub bus_fades: Vec<BusFade>,
     pub motions: Vec<(Slot, SourceMotion)>,
     /// In the order that they take effect.
@@ -40,6 +44,7 @@ impl Update {
     /// Frees what it carried, and keeps its storage. Only the game's side may call it.
     pub fn clear(&mut self) {
         self.head_tracker = None;
+        self.bus_parents.clear();
         self.bus_fades.clear();
         self.motions.clear();
         self.commands.clear();
@@ -62,6 +67,37 @@ pub(crate) struct SourceMotion {
 pub(crate) struct BusFade {
     pub bus: BusId,
     pub amplitude: f32,
+    pub fade: Fade,
+}
+
+/// Takes a voice's volume in decibels, or its speed, to a new value.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct SettingFade {
+    /// With none, it goes on from what is heard.
+    pub from: Option<f32>,
+    pub to: f32,
+    pub fade: Fade,
+}
+
+/// A voice that another takes its time from. The number tells it from a later one in its slot.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Leader {
+    pub slot: Slot,
+    pub serial: u64,
+}
+
+/// A start on the leader's next beat or bar.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct BeatCue {
+    pub leader: Leader,
+    pub tempo: Tempo,
+    pub on: Quantize,
+}
+
+/// A fade-out that begins as the leader does.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Replacement {
+    pub leader: Leader,
     pub seconds: f32,
 }
 
@@ -73,6 +109,8 @@ pub(crate) enum Command {
     /// It is swapped too. With none, the level's meshes do not change the voice.
     Trace(Option<Box<Trace>>),
     Playback(PlaybackCommand),
+    AwaitBeat(BeatCue),
+    AwaitReplacement(Replacement),
 }
 
 /// The inputs of a voice's state machine. A fade is never shorter than it takes not to click.
@@ -99,6 +137,13 @@ impl AtomicF32 {
     }
 }
 
+/// How far a sound has got.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Place {
+    pub seconds: f32,
+    pub has_begun: bool,
+}
+
 /// What the audio thread tells the game.
 pub(crate) struct Meters {
     /// The bits of an `f64`.
@@ -108,8 +153,10 @@ pub(crate) struct Meters {
     pub overruns: AtomicU64,
     pub limiter_gain: AtomicF32,
     pub loudspeaker_powers: [AtomicF32; Layout::MAX_CHANNELS],
-    /// Seconds into each slot's sound.
-    pub positions: Box<[AtomicF32]>,
+    /// How far each bus is ducked.
+    pub ducked_db: [AtomicF32; BusId::COUNT],
+    /// Each slot's [`Place`]. The sign is negative until its sound has begun.
+    positions: Box<[AtomicF32]>,
     /// Each slot's [`presence`](crate::sound::presence).
     pub presences: Box<[AtomicF32]>,
 }
@@ -122,6 +169,7 @@ impl Meters {
             overruns: AtomicU64::new(0),
             limiter_gain: AtomicF32::default(),
             loudspeaker_powers: std::array::from_fn(|_| AtomicF32::default()),
+            ducked_db: std::array::from_fn(|_| AtomicF32::default()),
             positions: (0..slots).map(|_| AtomicF32::default()).collect(),
             presences: (0..slots).map(|_| AtomicF32::default()).collect(),
         };
@@ -132,6 +180,16 @@ impl Meters {
     /// How many sounds can play at once.
     pub fn slots(&self) -> usize {
         self.positions.len()
+    }
+
+    pub fn place(&self, slot: Slot) -> Place {
+        let signed = self.positions[slot as usize].get();
+        Place { seconds: signed.abs(), has_begun: signed.is_sign_positive() }
+    }
+
+    #[inline]
+    pub fn set_place(&self, slot: Slot, Place { seconds, has_begun }: Place) {
+        self.positions[slot as usize].set(seconds.copysign(if has_begun { 1.0 } else { -1.0 }));
     }
 
     pub fn audio_seconds(&self) -> f64 {

@@ -1,5 +1,6 @@
 //! Once a frame: ranks the sounds, and sends all that has changed as one snapshot.
 
+use super::limits::Standing;
 use super::ranking::Frame;
 use super::source_tracker::MotionFrame;
 use super::spatializer::Spatializer;
@@ -29,6 +30,9 @@ impl Spatializer {
         update.surroundings = self.rooms.surroundings(&self.listener, time);
         self.level.take_answers(&mut self.sounds, update);
 
+        self.buses.resolve();
+        self.enforce_limits();
+        self.stems.align(&mut self.sounds, &self.buses);
         let frame = Frame {
             head,
             buses: &self.buses,
@@ -54,10 +58,24 @@ impl Spatializer {
             }
         }
         self.buses.report(&mut packet.update);
+        self.bus_effects.report(self.sample_rate(), &mut packet.bus_changes);
+        self.bus_monitors.report(&self.buses, &mut packet.bus_changes);
         self.queues.packets.send(packet, question.as_ref().and_then(|question| question.awaited));
         if let Some(question) = question {
             self.level.ask(question, &self.queues.packets, self.designs_in_place);
         }
+    }
+
+    fn enforce_limits(&mut self) {
+        self.cross_fades.forget_ended(&self.sounds);
+        let standing = Standing {
+            head: self.listener.head,
+            buses: &self.buses,
+            stems: &self.stems,
+            cross_fades: &self.cross_fades,
+            presences: &self.queues.meters.presences,
+        };
+        self.limits.enforce(&mut self.sounds, &standing);
     }
 
     /// Allocates the mixer's groups. It gets twice the lanes that are needed, so that all can change hands at once.

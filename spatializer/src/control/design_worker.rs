@@ -9,18 +9,17 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::render::design::Designer;
 use crate::render::pipeline::RenderPipeline;
-use crate::renderer_name::Renderer;
 use crate::sound::BedKind;
 
 /// What a design came to.
 pub(crate) enum Outcome {
     /// The pipeline is absent when the effect has taken it directly.
     Designed {
-        renderer: Renderer,
         /// False if it is the last configuration again, with a bed's decoder or at another rate.
         is_new: bool,
-        latency_frames: usize,
         pipeline: Option<Box<RenderPipeline>>,
+        /// Buses with effects get their renderers from this.
+        copy: Box<RenderPipeline>,
     },
     Failed {
         error: Error,
@@ -184,7 +183,8 @@ impl DesignWorker {
 
         let design = AssertUnwindSafe(|| {
             self.check(&config)?;
-            designer.design(&config, &beds, self.sample_rate.load(Relaxed))
+            let pipeline = designer.design(&config, &beds, self.sample_rate.load(Relaxed))?;
+            Ok((pipeline.clone(), pipeline))
         });
         let designed = catch_unwind(design).unwrap_or_else(|_| {
             Err(Error::new(config.renderer, "its filters could not be designed"))
@@ -192,19 +192,13 @@ impl DesignWorker {
 
         let mut requests = lock(&self.requests);
         match designed {
-            Ok(mut pipeline) => {
+            Ok((mut pipeline, copy)) => {
                 requests.warn(std::mem::take(&mut pipeline.warnings));
-                let RenderPipeline { renderer, latency_frames, .. } = *pipeline;
                 let mut pipeline = Some(pipeline);
                 let taken = pipeline.take_if(|_| take);
                 requests.last_good = Some(config);
                 requests.beds_tried = beds.len();
-                requests.outcomes.push_back(Outcome::Designed {
-                    renderer,
-                    is_new,
-                    latency_frames,
-                    pipeline,
-                });
+                requests.outcomes.push_back(Outcome::Designed { is_new, pipeline, copy });
                 taken
             }
             Err(error) => {

@@ -22,6 +22,8 @@ pub enum Event {
     ConfigFailed(Error),
     /// A part of a design failed its check against the HRTF, and was replaced. Log it or show it to the user.
     DesignWarning(Error),
+    /// An [`InstanceLimit`](crate::InstanceLimit) has ended a sound, or never let it start.
+    Yielded(SoundId),
 }
 
 #[derive(Default)]

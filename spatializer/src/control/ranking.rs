@@ -52,7 +52,7 @@ pub(super) struct Ranking {
     /// The sounds that the mixer must be told about.
     pub changed: Vec<Slot>,
     pub real_voices: usize,
-    /// The lanes that are taken outside the budget: by streams, heard or not, and by voices that are fading.
+    /// The lanes that are taken outside the budget: by streams and metered sounds, heard or not, and by voices that are fading.
     pub other_lanes: usize,
 }
 
@@ -78,7 +78,7 @@ impl Ranking {
                 if is_fading { record.sent.allowance.indirect_arrivals } else { 0 };
             record.wanted =
                 Decision { is_paused, allowance: Allowance { is_real: false, indirect_arrivals } };
-            self.other_lanes += usize::from(is_fading || record.kind.is_stream());
+            self.other_lanes += usize::from(is_fading || record.keeps_lane());
             if record.has_news() {
                 self.changed.push(slot as Slot);
             }
@@ -136,7 +136,7 @@ impl Ranking {
 /// Whether a paused or stopped sound may still be heard. It keeps its lane and its indirect arrivals meanwhile.
 fn is_still_fading(record: &mut Record, frame: &Frame) -> bool {
     if record.sent.allowance.is_real {
-        let fade_seconds = f64::from(frame.buses.pause_fade_seconds(record.summary.bus));
+        let fade_seconds = f64::from(record.pause_fade_seconds(frame.buses));
         record.silent_by_seconds = frame.audio_seconds + fade_seconds + FADE_MARGIN_SECONDS;
     }
     frame.audio_seconds < record.silent_by_seconds

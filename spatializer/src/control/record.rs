@@ -3,12 +3,14 @@
 use glam::Vec3;
 
 use super::buses::Buses;
+use super::record_extras::Extras;
 use super::source_tracker::{MotionFrame, SourceTracker};
+use crate::easing::Fade;
 use crate::mixer::Voice;
 use crate::mixer::queues::Packet;
 use crate::pose::Pose;
 use crate::propagation::budget::Allowance;
-use crate::protocol::{Command, PlaybackCommand, Slot};
+use crate::protocol::{Command, PlaybackCommand, SettingFade, Slot};
 use crate::sound::{Attenuation, BusId, Directivity, Placement, SoundSettings};
 use crate::tracing::report::TracedPath;
 use crate::validate::amplitude_of;
@@ -53,6 +55,10 @@ pub(super) struct Decision {
 struct Unsent {
     voice: Option<Box<Voice>>,
     settings: bool,
+    /// Whether the volume, and the speed, were set outright. A fade that follows starts from there.
+    volume_jump: bool,
+    speed_jump: bool,
+    extras: bool,
     seek_seconds: Option<f64>,
     fade_out_seconds: Option<f32>,
     stop: bool,
@@ -88,6 +94,11 @@ pub(super) struct Record {
     pub traced: Option<Box<Traced>>,
     /// Whether its voice has a trace, however old.
     pub was_ever_traced: bool,
+    /// Counts the sounds that have been played.
+    pub serial: u64,
+    /// Whether an instance limit has stopped it.
+    pub has_yielded: bool,
+    pub extras: Option<Box<Extras>>,
     unsent: Unsent,
     settings: Box<SoundSettings>,
 }
@@ -97,6 +108,8 @@ pub(super) struct Record {
 pub(super) struct Summary {
     /// The volume with the occlusion's loudest band.
     amplitude: f32,
+    /// That band alone.
+    transmitted: f32,
     /// Of the inverse law, or 0 under any other.
     reference_metres: f32,
     pub priority: i16,
@@ -120,6 +133,7 @@ impl Summary {
         };
         Self {
             amplitude: amplitude_of(settings.volume_db) * transmitted,
+            transmitted,
             reference_metres,
             priority: settings.priority,
             bus: settings.bus,
@@ -151,6 +165,9 @@ impl Record {
             silent_by_seconds: 0.0,
             traced: None,
             was_ever_traced: false,
+            serial: voice.serial,
+            has_yielded: false,
+            extras: None,
             unsent: Unsent { voice: Some(voice), ..Unsent::default() },
             settings: Box::new(settings.clone()),
         }
@@ -161,12 +178,100 @@ impl Record {
     }
 
     pub fn set_settings(&mut self, settings: &SoundSettings) {
-        if *self.settings != *settings {
-            *self.settings = settings.clone();
-            self.summary = Summary::new(settings, self.kind);
-            self.unsent.settings = true;
-            self.end_stalled_fade();
+        if *self.settings == *settings {
+            return;
         }
+        if settings.volume_db != self.settings.volume_db {
+            self.unsent.volume_jump = true;
+            self.extras.iter_mut().for_each(|extras| extras.end_volume_fade());
+        }
+        if settings.speed != self.settings.speed {
+            self.unsent.speed_jump = true;
+            self.extras.iter_mut().for_each(|extras| extras.unsent_speed_fade = None);
+        }
+        *self.settings = settings.clone();
+        self.note_settings();
+    }
+
+    fn note_settings(&mut self) {
+        self.summary = Summary::new(&self.settings, self.kind);
+        self.unsent.settings = true;
+        self.end_stalled_fade();
+    }
+
+    /// Its voice, until the mixer has that.
+    pub fn new_voice(&mut self) -> Option<&mut Voice> {
+        self.unsent.voice.as_deref_mut()
+    }
+
+    pub fn extras_to_send(&mut self) -> &mut Extras {
+        self.unsent.extras = true;
+        self.extras.get_or_insert_default()
+    }
+
+    pub fn fade_volume(&mut self, to: f32, fade: Fade) {
+        let before = std::mem::replace(&mut self.settings.volume_db, to);
+        let from = self.unsent.volume_jump.then_some(before);
+        self.extras_to_send().fade_volume(SettingFade { from, to, fade }, amplitude_of(before));
+        self.note_settings();
+    }
+
+    pub fn fade_speed(&mut self, to: f32, fade: Fade) {
+        let has_jumped = self.unsent.speed_jump || self.settings.stands_still();
+        let from = has_jumped.then_some(self.settings.speed);
+        self.settings.speed = to;
+        self.extras_to_send().fade_speed(SettingFade { from, to, fade });
+        self.note_settings();
+    }
+
+    pub fn set_metered(&mut self, is_metered: bool) {
+        if is_metered != self.is_metered() {
+            self.extras_to_send().set_metered(is_metered);
+        }
+    }
+
+    #[inline]
+    fn is_metered(&self) -> bool {
+        self.extras.as_ref().is_some_and(|extras| extras.meter.is_some())
+    }
+
+    /// Whether it has a lane even while it is virtual.
+    #[inline]
+    pub fn keeps_lane(&self) -> bool {
+        self.kind.is_stream() || self.is_metered()
+    }
+
+    /// Gives a stem what its group does in this commit.
+    pub fn keep_in_step(
+        &mut self,
+        speed: f32,
+        speed_fade: Option<SettingFade>,
+        is_held: bool,
+        pause_fade_seconds: f32,
+    ) {
+        let settings = &mut *self.settings;
+        if settings.speed != speed || settings.doppler != 0.0 || settings.travel_time {
+            settings.speed = speed;
+            settings.doppler = 0.0;
+            settings.travel_time = false;
+            self.note_settings();
+        }
+        self.summary.is_paused = is_held || self.settings.stands_still();
+        self.unsent.extras |= speed_fade.is_some();
+        let extras = self.extras.get_or_insert_default();
+        extras.unsent_speed_fade = speed_fade;
+        extras.pause_fade_seconds = Some(pause_fade_seconds);
+    }
+
+    /// The fade of a pause or resume in this commit.
+    pub fn pause_fade_seconds(&self, buses: &Buses) -> f32 {
+        let as_stem = self.extras.as_ref().and_then(|extras| extras.pause_fade_seconds);
+        as_stem.unwrap_or_else(|| buses.pause_fade_seconds(self.summary.bus))
+    }
+
+    pub fn yield_to_limit(&mut self) {
+        self.has_yielded |= self.asked_to_end == AskedToEnd::No;
+        self.stop();
     }
 
     pub fn seek(&mut self, seconds: f64) {
@@ -200,7 +305,10 @@ impl Record {
     /// Its amplitude at the head, before any bus.
     #[inline]
     pub fn loudness(&self, head: &Pose) -> f32 {
-        let Summary { amplitude, reference_metres, .. } = self.summary;
+        let Summary { mut amplitude, transmitted, reference_metres, .. } = self.summary;
+        if let Some(extras) = &self.extras {
+            amplitude = amplitude.max(extras.loudest_amplitude() * transmitted);
+        }
         let Some(position) = self.world_position(head) else { return amplitude };
         let metres = position.distance(head.position);
         let distance_gain = match reference_metres {
@@ -242,12 +350,14 @@ impl Record {
     /// Whether the mixer needs a word about it even if it is left virtual.
     #[inline]
     pub fn has_news(&self) -> bool {
-        let Unsent { voice, settings, seek_seconds, fade_out_seconds, stop } = &self.unsent;
+        let Unsent { voice, settings, seek_seconds, fade_out_seconds, stop, extras, .. } =
+            &self.unsent;
         voice.is_some()
             || *settings
             || seek_seconds.is_some()
             || fade_out_seconds.is_some()
             || *stop
+            || *extras
             || self.wanted != self.sent
             || self.sends_move
     }
@@ -256,7 +366,7 @@ impl Record {
     /// A stream keeps its lane, and so its pitch must stay right while it is virtual.
     #[inline]
     fn may_be_in_a_lane(&self) -> bool {
-        self.sent.is_paused || self.asked_to_end == AskedToEnd::AtOnce || self.kind.is_stream()
+        self.sent.is_paused || self.asked_to_end == AskedToEnd::AtOnce || self.keeps_lane()
     }
 
     /// Puts all its news in a packet.
@@ -273,6 +383,7 @@ impl Record {
             packet.update.motions.push((slot, self.tracker.motion()));
         }
         if self.has_news() {
+            self.extras.iter_mut().for_each(|extras| extras.report(slot, packet));
             self.report_commands(buses, |command| packet.update.commands.push((slot, command)));
         }
     }
@@ -292,7 +403,7 @@ impl Record {
             send(Command::Playback(PlaybackCommand::Stop));
         }
         if self.wanted.is_paused != self.sent.is_paused {
-            let fade_seconds = buses.pause_fade_seconds(self.summary.bus);
+            let fade_seconds = self.pause_fade_seconds(buses);
             send(Command::Playback(match self.wanted.is_paused {
                 true => PlaybackCommand::Pause { fade_seconds },
                 false => PlaybackCommand::Resume { fade_seconds },

@@ -34,6 +34,8 @@ pub(super) struct SoundTable {
     /// How often each slot has been freed, so that an old id does not reach a new sound.
     generations: Vec<u32>,
     free_slots: Vec<Slot>,
+    /// How many sounds there have ever been.
+    played: u64,
 }
 
 impl SoundTable {
@@ -41,18 +43,25 @@ impl SoundTable {
         self.records.len() - self.free_slots.len()
     }
 
-    pub fn insert(&mut self, record_for: impl FnOnce(Slot) -> Record) -> SoundId {
+    /// `record_for` is given the slot, and a serial number.
+    pub fn insert(&mut self, record_for: impl FnOnce(Slot, u64) -> Record) -> SoundId {
         let slot = self.free_slots.pop().unwrap_or_else(|| {
             self.records.push(None);
             self.generations.push(0);
             self.records.len() as Slot - 1
         });
-        self.records[slot as usize] = Some(record_for(slot));
+        self.records[slot as usize] = Some(record_for(slot, self.played));
+        self.played += 1;
         self.id_of(slot)
     }
 
     pub fn id_of(&self, slot: Slot) -> SoundId {
         SoundId { slot, generation: self.generations[slot as usize] }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (SoundId, &Record)> {
+        let slots = self.records.iter().zip(0..);
+        slots.filter_map(|(record, slot)| Some((self.id_of(slot), record.as_ref()?)))
     }
 
     /// Frees a slot, and gives the id that its sound had.

@@ -6,14 +6,16 @@ use super::record::{Kind, Record};
 use super::sound_table::SoundId;
 use super::spatializer::Spatializer;
 use crate::config::Output;
+use crate::easing::Fade;
 use crate::error::{Error, Result};
 use crate::mixer::{DECLICK_SECONDS, Signal, Voice};
 use crate::pose::Pose;
 use crate::propagation::arrival::MAX_DELAY_SECONDS;
+use crate::protocol::Place;
 use crate::sound::generator::{Generator, Recording};
 use crate::sound::stream::Stream;
-use crate::sound::{Content, Occlusion, Sound, SoundSettings, Start};
-use crate::validate::{check_fade, check_range, check_velocity};
+use crate::sound::{Content, Occlusion, SPEEDS, Sound, SoundSettings, Start};
+use crate::validate::{amplitude, check_fade, check_range, check_velocity};
 
 /// How a sound is getting on.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,6 +26,8 @@ pub struct SoundState {
     /// Whether it only keeps time: it is inaudible, paused or over the budget.
     #[doc(alias = "isVirtual")]
     pub is_virtual: bool,
+    /// False while it waits for its first start. For a virtual sound this can be as old as its position.
+    pub has_begun: bool,
 }
 
 impl Spatializer {
@@ -54,12 +58,14 @@ impl Spatializer {
         let (kind, signal) = self.signal_of(sound.into(), &start)?;
         let records_each_ear = matches!(self.config().output, Output::BilateralRecording { .. });
         let meters = &self.queues.meters;
-        let id = self.sounds.insert(|slot| {
-            let voice = Box::new(Voice::new(slot, signal, settings, &start, records_each_ear));
-            meters.positions[slot as usize].set(voice.position_seconds());
+        let id = self.sounds.insert(|slot, serial| {
+            let mut voice = Box::new(Voice::new(slot, signal, settings, &start, records_each_ear));
+            voice.serial = serial;
+            meters.set_place(slot, voice.place());
             meters.presences[slot as usize].set(voice.presence());
             Record::new(voice, kind, settings, pose, start.at_seconds.unwrap_or(0.0))
         });
+        self.limits.may_be_over = true;
         Ok(id)
     }
 
@@ -156,7 +162,42 @@ impl Spatializer {
     pub fn set_settings(&mut self, id: SoundId, settings: &SoundSettings) -> Result<()> {
         self.check_settings(settings)?;
         if let Some(record) = self.sounds.get_mut(id) {
+            self.limits.may_be_over |= record.summary.bus != settings.bus;
             record.set_settings(settings);
+        }
+        Ok(())
+    }
+
+    /// Fades a sound to a volume, which its [settings](Self::settings) hold from now on. Other settings may change
+    /// meanwhile, but another volume ends the fade. A fade begins when its sound does, and a pause holds it.
+    ///
+    /// The easing shapes the cube root of the amplitude, which sounds even and can start from silence.
+    #[doc(alias = "tween", alias = "addFadePoint")]
+    pub fn fade_volume(
+        &mut self,
+        id: SoundId,
+        volume_db: f32,
+        fade: impl Into<Fade>,
+    ) -> Result<()> {
+        let fade = fade.into();
+        amplitude("volume_db", volume_db)?;
+        fade.validate()?;
+        if let Some(record) = self.sounds.get_mut(id) {
+            record.fade_volume(volume_db, fade);
+        }
+        Ok(())
+    }
+
+    /// [`Self::fade_volume`] for the speed and pitch, from 0.01 to 16. The easing shapes the pitch in semitones.
+    #[doc(alias = "set_playback_rate", alias = "pitch bend")]
+    pub fn fade_speed(&mut self, id: SoundId, speed: f32, fade: impl Into<Fade>) -> Result<()> {
+        let fade = fade.into();
+        check_range("speed", speed, SPEEDS)?;
+        fade.validate()?;
+        for id in self.stems.with_fellows(id) {
+            if let Some(record) = self.sounds.get_mut(id) {
+                record.fade_speed(speed, fade);
+            }
         }
         Ok(())
     }
@@ -178,14 +219,14 @@ impl Spatializer {
     #[doc(alias = "setPosition", alias = "AL_SEC_OFFSET", alias = "try_seek")]
     pub fn seek(&mut self, id: SoundId, seconds: f64) -> Result<()> {
         check_range("seek", seconds as f32, 0.0..=1e9)?;
-        match self.sounds.get_mut(id) {
-            Some(record) if record.kind == Kind::Stream => return Err(cannot_seek("seek")),
-            Some(record) => {
-                record.seek(seconds);
-                // The new place is taken to sound until the mixer has looked.
-                self.queues.meters.presences[id.slot as usize].set(1.0);
+        for id in self.stems.with_fellows(id) {
+            let Some(record) = self.sounds.get_mut(id) else { continue };
+            if record.kind == Kind::Stream {
+                return Err(cannot_seek("seek"));
             }
-            None => {}
+            record.seek(seconds);
+            // The new place is taken to sound until the mixer has looked.
+            self.queues.meters.presences[id.slot as usize].set(1.0);
         }
         Ok(())
     }
@@ -215,8 +256,10 @@ impl Spatializer {
     #[doc(alias = "AL_SOURCE_STATE", alias = "getPosition", alias = "isPlaying")]
     pub fn state(&self, id: SoundId) -> Option<SoundState> {
         let record = self.sounds.get(id)?;
+        let Place { seconds, has_begun } = self.queues.meters.place(id.slot);
         Some(SoundState {
-            position_seconds: self.queues.meters.positions[id.slot as usize].get().into(),
+            position_seconds: seconds.into(),
+            has_begun,
             is_virtual: record.is_virtual(),
         })
     }

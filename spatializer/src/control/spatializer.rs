@@ -5,14 +5,19 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rtrb::PushError;
 
+use super::bus_effects::BusEffects;
+use super::bus_monitors::BusMonitors;
 use super::buses::Buses;
+use super::cross_fades::CrossFades;
 use super::design_worker::{DesignWorker, Outcome};
 use super::events::{Event, EventQueue};
 use super::level::GameLevel;
+use super::limits::Limits;
 use super::listener::GameListener;
 use super::ranking::Ranking;
 use super::rooms::Rooms;
 use super::sound_table::SoundTable;
+use super::stems::Stems;
 use crate::config::Config;
 use crate::dsp::limiter::LIMITER_FRAMES;
 use crate::error::Result;
@@ -63,6 +68,11 @@ pub struct Spatializer {
     pub(super) ranking: Ranking,
     pub(super) groups_sent: usize,
     pub(super) buses: Buses,
+    pub(super) bus_effects: BusEffects,
+    pub(super) bus_monitors: BusMonitors,
+    pub(super) stems: Stems,
+    pub(super) cross_fades: CrossFades,
+    pub(super) limits: Limits,
     pub(super) rooms: Rooms,
     pub(super) level: GameLevel,
     pub(super) listener: GameListener,
@@ -93,6 +103,11 @@ impl Spatializer {
             ranking: Ranking::default(),
             groups_sent: 0,
             buses: Buses::new(),
+            bus_effects: BusEffects::default(),
+            bus_monitors: BusMonitors::default(),
+            stems: Stems::default(),
+            cross_fades: CrossFades::default(),
+            limits: Limits::default(),
             rooms: Rooms::default(),
             level: GameLevel::default(),
             listener: GameListener::default(),
@@ -181,6 +196,7 @@ impl Spatializer {
     }
 
     /// The root-mean-square amplitude of each real or virtual loudspeaker over about 50 ms, in the layout's order.
+    /// It leaves out what bus effects do.
     #[doc(alias = "getMeteringInfo", alias = "meter")]
     pub fn loudspeaker_levels(&self) -> Vec<f32> {
         let count = self.config.output.layout().map_or(0, |layout| layout.loudspeakers().len());
@@ -191,15 +207,18 @@ impl Spatializer {
     /// Frees what the audio thread has finished with, and passes on finished designs.
     pub(super) fn collect(&mut self) {
         while let Ok(mut packet) = self.queues.spent_packets.pop() {
-            packet.update.clear();
+            packet.clear();
             if self.spare_packets.len() < SPARE_PACKETS {
                 self.spare_packets.push(packet);
             }
         }
         while let Ok(voice) = self.queues.ended_voices.pop() {
+            let record = &self.sounds.records[voice.slot as usize];
+            let has_yielded = record.as_ref().is_some_and(|record| record.has_yielded);
             let id = self.sounds.remove(voice.slot);
             self.events.push(match voice.ending() {
                 Some(Ending::Finished) => Event::Finished(id),
+                _ if has_yielded => Event::Yielded(id),
                 _ => Event::Stopped(id),
             });
         }
@@ -211,9 +230,11 @@ impl Spatializer {
         while self.queues.spent_pipelines.pop().is_ok() {}
         while let Some(outcome) = self.design_worker.next_outcome() {
             match outcome {
-                Outcome::Designed { renderer, is_new, latency_frames, pipeline } => {
+                Outcome::Designed { is_new, pipeline, copy } => {
+                    let renderer = copy.renderer;
                     self.renderer = renderer;
-                    self.latency_frames = latency_frames;
+                    self.latency_frames = copy.latency_frames;
+                    self.bus_effects.set_design(copy);
                     self.unsent_pipeline = pipeline;
                     if is_new {
                         self.events.push(Event::Configured(renderer));

@@ -31,6 +31,29 @@ impl MonoBlock {
         }
     }
 
+    /// Multiplies it by a gain that changes in a straight line across the block.
+    #[inline(always)]
+    pub fn scale(&mut self, gain: Ramp<f32>) {
+        let slope = (gain.end - gain.start) / BLOCK as f32;
+        for (sample, frame) in self.iter_mut().zip(&FRAME_NUMBERS.0) {
+            *sample *= gain.start + slope * frame;
+        }
+    }
+
+    #[inline(always)]
+    pub fn multiply(&mut self, gains: &[f32; BLOCK]) {
+        self.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
+    }
+
+    pub fn mean_square(&self) -> f32 {
+        // Eight sums side by side compile to a vector.
+        let mut sums = [0.0; 8];
+        for samples in self.as_chunks::<8>().0 {
+            sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample * sample);
+        }
+        sums.iter().sum::<f32>() / BLOCK as f32
+    }
+
     /// Adds `other` with a gain that changes in a straight line across the block.
     #[inline(always)]
     pub fn add_ramped(&mut self, other: &[f32; BLOCK], gain: Ramp<f32>) {
@@ -54,6 +77,14 @@ impl DerefMut for MonoBlock {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.0
+    }
+}
+
+impl Ramp<f32> {
+    /// Its value at one frame of the block.
+    #[inline(always)]
+    pub fn at(self, frame: usize) -> f32 {
+        self.start + (self.end - self.start) * (frame as f32 / BLOCK as f32)
     }
 }
 

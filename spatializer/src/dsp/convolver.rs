@@ -19,15 +19,17 @@ use super::simd;
 pub(crate) type EarFilters = [Vec<Vec<f32>>; 2];
 
 /// Two bus channels and the ears that they reach.
+#[derive(Clone)]
 struct ChannelPair {
     channels: [usize; 2],
     ears: std::ops::Range<usize>,
     /// `[partition][ear]`.
-    filters: Vec<Spectrum>,
+    filters: Arc<[Spectrum]>,
     /// The latest input spectra, in a ring.
     inputs: Vec<Spectrum>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Convolver {
     pairs: Vec<ChannelPair>,
     partitions: usize,
@@ -76,7 +78,7 @@ impl Convolver {
                 pairs.push(ChannelPair {
                     channels: [first + offset, second.unwrap_or(first) + offset],
                     ears: ears.clone(),
-                    filters: spectra,
+                    filters: spectra.into(),
                     inputs: vec![Spectrum::ZERO; partitions],
                 });
             }

@@ -48,6 +48,16 @@ impl EqualizerState {
     pub fn forget(&mut self, lanes: LaneSet) {
         self.0.warm = self.0.warm.without(lanes);
     }
+
+    /// Takes these lanes from an earlier state.
+    pub fn restore(&mut self, lanes: LaneSet, Self(earlier): &Self) {
+        self.0.warm = self.0.warm.without(lanes) | earlier.warm & lanes;
+        for lane in earlier.warm & lanes {
+            for (now, earlier) in self.0.integrators.iter_mut().zip(&earlier.integrators) {
+                now[lane] = earlier[lane];
+            }
+        }
+    }
 }
 
 impl Equalizer {

@@ -28,4 +28,5 @@ pub(crate) mod signal;
 pub(crate) mod simd;
 pub(crate) mod smoothed_gain;
 pub(crate) mod smoothing;
+pub(crate) mod state_variable;
 mod windowed_sinc;

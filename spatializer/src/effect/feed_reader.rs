@@ -9,7 +9,7 @@ use std::time::Duration;
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::dsp::block::{BLOCK, MonoBlock};
-use crate::mixer::MAX_CHANNELS;
+use crate::render::pipeline::MAX_CHANNELS;
 use crate::timing::Timing;
 
 const HEADER_LENGTH: usize = 2;

@@ -1,5 +1,6 @@
 //! What all voices share while one block is rendered.
 
+use super::buses::tree::BusTree;
 use super::clock::Clock;
 use crate::propagation::environment::Environment;
 use crate::propagation::poses::Listener;
@@ -23,6 +24,7 @@ pub(super) struct BlockContext<'a> {
     pub listener: Listener,
     pub orientation: Orientation,
     pub environment: &'a Environment,
+    pub buses: &'a BusTree,
     pub read_ahead: ReadAhead,
     /// What a smoother of [`QUICK_SECONDS`] keeps of its error in this block.
     pub quick_retention: f32,

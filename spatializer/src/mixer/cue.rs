@@ -50,6 +50,12 @@ impl Cue {
         Self { fades_in, travel, ..Self::new(position, &start, false) }
     }
 
+    /// Moves it to another time on the audio clock.
+    pub fn move_to(&mut self, at_seconds: f64) {
+        self.at_seconds = at_seconds;
+        self.is_on_a_frame = false;
+    }
+
     pub fn postpone(&mut self, blocks: u64, clock: &Clock) {
         let seconds = (blocks * BLOCK as u64) as f64 / clock.rate();
         self.at_seconds += seconds;

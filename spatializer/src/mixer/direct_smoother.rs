@@ -72,6 +72,22 @@ impl DirectSmoother {
         self.hurry_seconds[lane] = HURRY_SECONDS;
     }
 
+    /// Takes a lane's volumes with no glide, while nothing is heard of it.
+    pub fn jump_volumes(&mut self, lane: usize) {
+        for (poles, volume) in [
+            (&mut self.smooth_volume, self.volume),
+            (&mut self.smooth_send_volume, self.send_volume),
+        ] {
+            poles.halfway[lane] = volume[lane];
+            poles.output[lane] = volume[lane];
+        }
+    }
+
+    /// The gain of a lane's way to the listener, before any volume.
+    pub fn arrival_gain(&self, lane: usize) -> f32 {
+        self.gain.output[lane]
+    }
+
     /// Keeps a direction where it is heard, while it changes between the world's axes and the head's.
     pub fn change_axes(&mut self, lane: usize, rotation: Mat3) {
         for pole in [&mut self.direction.halfway, &mut self.direction.output] {

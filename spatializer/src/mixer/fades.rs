@@ -1,5 +1,7 @@
 //! The two kinds of fade that a voice has. Each is a straight line from 0 to 1, shaped into a gain at the end.
 
+use std::f32::consts::FRAC_PI_2;
+
 use crate::dsp::ramp::Ramp;
 use crate::dsp::smoothing::{move_towards, smoothstep};
 
@@ -8,13 +10,13 @@ pub(crate) const DECLICK_SECONDS: f32 = 0.012;
 
 /// A fade that moves block by block towards on or off.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Fade {
+pub(super) struct BlockFade {
     /// Across the last block that it was moved for.
     pub level: Ramp<f32>,
     seconds: f32,
 }
 
-impl Fade {
+impl BlockFade {
     pub const SILENT: Self = Self { level: Ramp::constant(0.0), seconds: DECLICK_SECONDS };
 
     /// Sets how long the whole way takes.
@@ -53,14 +55,24 @@ impl Fade {
 pub(super) struct Envelope {
     level: f64,
     per_second: f64,
+    /// Whether it is one half of a cross-fade, whose powers sum to 1.
+    keeps_power: bool,
 }
 
 impl Envelope {
     pub fn new(fade_in_seconds: f32) -> Self {
         if fade_in_seconds <= DECLICK_SECONDS {
-            return Self { level: 1.0, per_second: 0.0 };
+            return Self { level: 1.0, per_second: 0.0, keeps_power: false };
         }
-        Self { level: 0.0, per_second: f64::from(fade_in_seconds).recip() }
+        Self { level: 0.0, per_second: f64::from(fade_in_seconds).recip(), keeps_power: false }
+    }
+
+    /// Gives it a cross-fade's shape from here on, with no step in its gain.
+    pub fn keep_power(&mut self) {
+        if self.level < 1.0 {
+            self.level = f64::from(self.gain().min(1.0).asin() / FRAC_PI_2);
+        }
+        self.keeps_power = true;
     }
 
     pub fn fall(&mut self, seconds: f32) {
@@ -72,7 +84,8 @@ impl Envelope {
     }
 
     pub fn gain(&self) -> f32 {
-        smoothstep(self.level as f32)
+        let level = self.level as f32;
+        if self.keeps_power { (FRAC_PI_2 * level).sin() } else { smoothstep(level) }
     }
 
     pub fn is_steady(&self) -> bool {

@@ -40,5 +40,5 @@ impl Glide {
 fn approach(value: f32, target: f32, retention: f32) -> f32 {
     let error = (value - target) * retention;
     // Without this a value would stall a rounding step away, or sink into the denormals.
-    if error.abs() <= 1e-9 + 1e-5 * target { target } else { target + error }
+    if error.abs() <= 1e-9 + 1e-5 * target.abs() { target } else { target + error }
 }

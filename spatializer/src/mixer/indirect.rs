@@ -5,6 +5,8 @@
 use arrayvec::ArrayVec;
 use glam::Vec3;
 
+use super::buses::mixes::Mixes;
+use super::buses::route::{Route, Routes};
 use super::context::BlockContext;
 use super::direct_effects::approach;
 use super::glide::Glide;
@@ -19,7 +21,6 @@ use crate::propagation::arrival::{Arrival, ArrivalId, Bands, MAX_INDIRECT};
 use crate::propagation::budget::{DETOUR_BUDGET, INDIRECT_BUDGET};
 use crate::propagation::space::{NO_TRACED_SENDS, TracedSends};
 use crate::render::batch::{ArrivalBatch, ReadHeads, set_shelves};
-use crate::render::cross_fade::CrossFade;
 use crate::render::scratch::Scratch;
 
 /// More batches than the budgets fill, so that lost arrivals can fade out while new ones fade in.
@@ -69,6 +70,7 @@ pub(super) struct DirectSound<'a> {
     pub send_level: Ramp<f32>,
     pub previous_pitch_ratio: f32,
     pub air_absorption: f32,
+    pub route: Route,
 }
 
 /// An arrival as it is heard now.
@@ -96,12 +98,18 @@ pub(super) struct IndirectPool {
     /// Which of them there are. A batch with none is not touched.
     occupied: [LaneSet; BATCHES],
     batches: Vec<ArrivalBatch>,
+    routes: [Routes; BATCHES],
 }
 
 impl IndirectPool {
     pub fn new() -> Self {
         let batches = (0..BATCHES).map(|_| ArrivalBatch::new()).collect();
-        Self { arrivals: [None; POOL_LANES], occupied: [LaneSet::NONE; BATCHES], batches }
+        Self {
+            arrivals: [None; POOL_LANES],
+            occupied: [LaneSet::NONE; BATCHES],
+            batches,
+            routes: [Routes::default(); BATCHES],
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -180,11 +188,11 @@ impl IndirectPool {
         self.occupied[lane / LANES].set(lane % LANES, false);
     }
 
-    /// Adds the arrivals of these voices to the pipelines. They must be all the voices that have any.
+    /// Adds the arrivals of these voices to their mixes. They must be all the voices that have any.
     pub fn render<'a>(
         &mut self,
         voices: impl Iterator<Item = (&'a IndirectList, DirectSound<'a>)>,
-        pipelines: &mut CrossFade,
+        mixes: &mut Mixes,
         scratch: &mut Scratch,
     ) {
         let used =
@@ -204,11 +212,17 @@ impl IndirectPool {
                 heads[batch][lane] = playing.read_head(&direct, metres_per_frame);
                 playing.fill_lane(&direct, &mut self.batches[batch], lane);
                 playing.is_new = false;
+                self.routes[batch].set(lane, direct.route);
             }
         }
         for (turn, (batch, heads)) in self.batches.iter_mut().zip(&heads).enumerate() {
-            pipelines.add(turn, batch, heads, scratch);
+            mixes.add(turn, batch, heads, &self.routes[turn], scratch);
         }
+    }
+
+    /// The sum of the powers of one voice's arrivals in the middle band, before its level.
+    pub fn power(&self, list: &IndirectList) -> f32 {
+        self.playing(list).map(|playing| (playing.bands[1] * playing.fade.end).powi(2)).sum()
     }
 
     fn playing<'a>(&'a self, list: &'a IndirectList) -> impl Iterator<Item = &'a PlayingArrival> {

@@ -7,8 +7,10 @@
 //! 3. runs each voice's [`playback`], which decides whether it plays, pauses, seeks or ends;
 //! 4. plays the direct arrivals ([`group`]), the [`indirect`] ones, the [`bed`]s and the [`diffuse`] field through
 //!    the renderer;
-//! 5. adds the music, and limits the [`output`].
+//! 5. runs the [`effects`] of those [`buses`] that have any;
+//! 6. adds the music, and limits the [`output`].
 
+mod automation;
 mod bed;
 mod buses;
 mod clock;
@@ -17,13 +19,17 @@ mod cue;
 mod diffuse;
 mod direct_effects;
 mod direct_smoother;
+mod effects;
 mod fades;
 mod game_clock;
 mod glide;
 mod group;
+mod hand_back;
 mod head;
 mod indirect;
+mod leaders;
 mod listener;
+mod meter;
 mod output;
 mod output_clock;
 mod playback;
@@ -31,7 +37,9 @@ mod playhead;
 pub(crate) mod queues;
 #[cfg(test)]
 mod tests;
+mod tween;
 mod voice;
+mod voice_change;
 mod voices;
 
 use std::sync::Arc;
@@ -44,26 +52,35 @@ use crate::dsp::limiter::LIMITER_FRAMES;
 use crate::dsp::oversample::REACH;
 use crate::propagation::environment::Environment;
 use crate::propagation::surroundings::Surroundings;
-use crate::protocol::Meters;
-use crate::render::cross_fade::CrossFade;
+use crate::protocol::{Meters, Update};
 use crate::render::pipeline::RenderPipeline;
 use crate::render::scratch::Scratch;
+use crate::sound::BusId;
 use crate::sound::look_ahead::LookAhead;
 use crate::sound::stream::Workspace;
 use crate::timing::Timing;
-use buses::Buses;
+pub(crate) use automation::Automation;
+pub(crate) use buses::change::BusChange;
+use buses::mixes::Mixes;
+pub(crate) use buses::monitor::Monitor;
+use buses::monitor::Monitors;
+pub(crate) use buses::submix::Submix;
+use buses::tree::BusTree;
 use clock::Clock;
 use context::{BlockContext, QUICK_SECONDS, ReadAhead, SLOW_SECONDS};
 use diffuse::DiffuseField;
+pub(crate) use effects::chain::BusChain;
 pub(crate) use fades::DECLICK_SECONDS;
 pub(crate) use group::VoiceGroup;
+use hand_back::send_back;
 use listener::ListenerTracker;
-pub(crate) use output::MAX_CHANNELS;
+pub(crate) use meter::{Meter, MeterReader};
 use output::OutputMixer;
 pub(crate) use playback::Ending;
 pub(crate) use playhead::Signal;
-use queues::{MixerQueues, Packet, send_back};
+use queues::{MixerQueues, Packet};
 pub(crate) use voice::Voice;
+pub(crate) use voice_change::VoiceChange;
 use voices::{BetweenBlocks, Voices};
 
 pub(crate) struct Mixer {
@@ -78,16 +95,17 @@ pub(crate) struct Mixer {
     /// As the game last sent them.
     surroundings: Surroundings,
     environment: Environment,
-    buses: Buses,
+    buses: BusTree,
+    monitors: Monitors,
+    mixes: Mixes,
     voices: Voices,
     chain: SignalChain,
     bed_channels: Vec<MonoBlock>,
 }
 
-/// All that holds audio, and so depends on the sample rate.
+/// What is built anew for each sample rate.
 struct SignalChain {
     scratch: Scratch,
-    pipelines: CrossFade,
     diffuse_field: DiffuseField,
     output: OutputMixer,
 }
@@ -96,17 +114,9 @@ impl SignalChain {
     fn new(sample_rate: u32) -> Self {
         Self {
             scratch: Scratch::new(sample_rate),
-            pipelines: CrossFade::default(),
             diffuse_field: DiffuseField::new(sample_rate),
             output: OutputMixer::new(sample_rate),
         }
-    }
-
-    fn read_ahead(&mut self) -> ReadAhead {
-        let advances = self.pipelines.pipelines().map(|pipeline| pipeline.advance_frames);
-        let source_frames = advances.max().unwrap_or(0) + REACH + 4;
-        let bed_frames = source_frames + bed::latency_frames(self.scratch.sample_rate);
-        ReadAhead { source_frames, bed_frames }
     }
 }
 
@@ -125,7 +135,9 @@ impl Mixer {
             timing,
             surroundings: Surroundings::default(),
             environment: Environment::default(),
-            buses: Buses::new(),
+            buses: BusTree::new(),
+            monitors: Monitors::new(),
+            mixes: Mixes::new(FIRST_RATE),
             chain: SignalChain::new(FIRST_RATE),
             bed_channels: MonoBlock::silence(bed::MOST_CHANNELS),
         }
@@ -141,9 +153,7 @@ impl Mixer {
         self.environment = Environment::default();
         self.chain = SignalChain::new(sample_rate);
         while self.new_pipelines.pop().is_ok() {}
-        if let Some(pipeline) = pipeline {
-            self.chain.pipelines.switch_to(pipeline, true);
-        }
+        self.mixes.restart(sample_rate, pipeline);
     }
 
     pub fn meters(&self) -> &Meters {
@@ -173,13 +183,17 @@ impl Mixer {
     /// Renders a block. `kira_stereo` is the sound of kira's own track, which joins the music.
     pub fn render(&mut self, kira_stereo: &[MonoBlock; 2], info: &Info) {
         let is_idle = self.voices.is_idle() && self.chain.diffuse_field.is_silent();
-        self.take_pipeline(is_idle && self.chain.output.is_silent());
+        let is_silent = is_idle && self.mixes.main.has_no_music();
+        self.take_pipeline(is_silent);
         self.take_packets();
-        self.advance_buses();
+        self.advance_buses(is_silent);
+        if !self.voices.followers.is_empty() {
+            self.between_blocks(leaders::follow_leaders);
+        }
 
         let clock = self.clock;
         let quick_retention = clock.retention(QUICK_SECONDS);
-        let pipeline_frames = self.chain.pipelines.current().map_or(0, |it| it.latency_frames);
+        let pipeline_frames = self.mixes.main.pipelines.current().map_or(0, |it| it.latency_frames);
         let frames_to_output = BLOCK + pipeline_frames + LIMITER_FRAMES;
         let listener = self.listener.advance(&clock, frames_to_output, quick_retention, is_idle);
         self.environment.follow(
@@ -192,42 +206,55 @@ impl Mixer {
             listener,
             orientation: *self.listener.orientation(),
             environment: &self.environment,
-            read_ahead: self.chain.read_ahead(),
+            buses: &self.buses,
+            read_ahead: self.read_ahead(),
             quick_retention,
             slow_retention: clock.retention(SLOW_SECONDS),
         };
 
-        let SignalChain { scratch, pipelines, diffuse_field, output } = &mut self.chain;
+        let SignalChain { scratch, diffuse_field, output } = &mut self.chain;
         let Voices { groups, indirect, .. } = &mut self.voices;
-        for pipeline in pipelines.pipelines() {
-            pipeline.begin(&context.orientation);
-        }
-        output.begin(kira_stereo);
+        let (mixes, monitors, buses) = (&mut self.mixes, &mut self.monitors, &self.buses);
+        mixes.begin(&context.orientation, kira_stereo);
         let look_ahead = &mut LookAhead::new(&self.timing, clock.block_seconds());
         for (turn, group) in groups.iter_mut().enumerate() {
             if group.occupied.is_empty() {
                 continue;
             }
-            group.prepare(&context, indirect, turn, pipelines);
+            group.prepare(&context, indirect, turn, mixes);
             let mut workspace = Workspace { resampler: &mut scratch.resampler, info, look_ahead };
             group.fill_streams(
                 context.read_ahead.source_frames,
                 clock.block_seconds(),
                 &mut workspace,
             );
-            group.render_direct(turn, pipelines, scratch);
-            group.render_music(output, scratch);
-            group.render_beds(turn, &context, pipelines, scratch, &mut self.bed_channels);
+            group.render_direct(turn, mixes, scratch);
+            group.render_music(mixes, scratch);
+            group.render_beds(turn, &context, mixes, scratch, &mut self.bed_channels);
+            group.meter(monitors, indirect, &mut scratch.resampler, &clock);
         }
         if !indirect.is_empty() {
-            indirect.render(
-                groups.iter().flat_map(|group| group.indirect_lists()),
-                pipelines,
-                scratch,
-            );
+            indirect.render(groups.iter().flat_map(|group| group.indirect_lists()), mixes, scratch);
         }
-        diffuse_field.render(&context, self.buses.master_amplitude(), pipelines, scratch);
-        output.finish(pipelines, scratch, &self.meters);
+
+        let channels = output.begin(mixes);
+        if mixes.has_submixes() || monitors.is_any_wanted() {
+            for bus in buses.children_first() {
+                mixes.finish_submix(
+                    bus,
+                    monitors.sum(bus),
+                    channels,
+                    scratch,
+                    (buses, &clock, info),
+                );
+                monitors.finish_bus(bus, buses, &clock);
+            }
+        }
+        let master = &mut mixes.get(buses.route(BusId::MASTER)).pipelines;
+        diffuse_field.render(&context, buses.input(BusId::MASTER).output, master, scratch);
+        mixes.finish_submix(BusId::MASTER, None, channels, scratch, (buses, &clock, info));
+        output.finish(mixes, scratch, &self.meters);
+        monitors.finish(output.channels(), &mut self.buses, &clock, &self.meters);
 
         self.clock.block += 1;
         self.meters.set_audio_seconds(self.clock.seconds());
@@ -236,7 +263,7 @@ impl Mixer {
 
     /// With `at_once`, nothing is sounding that would need a cross-fade.
     fn take_pipeline(&mut self, at_once: bool) {
-        let pipelines = &mut self.chain.pipelines;
+        let pipelines = &mut self.mixes.main.pipelines;
         while pipelines.is_settled()
             && let Ok(pipeline) = self.new_pipelines.pop()
         {
@@ -262,13 +289,11 @@ impl Mixer {
     }
 
     /// Takes what it keeps out of the packet, and leaves there whatever is to be freed.
-    fn apply(&mut self, Packet { update, new_groups, new_voices }: &mut Packet) {
+    fn apply(&mut self, packet: &mut Packet) {
+        let Packet { update, new_groups, new_voices, voice_changes, bus_changes } = packet;
         self.listener.take(update, &self.clock);
         self.surroundings = update.surroundings;
-        self.buses.set_volume(update.volume);
-        for fade in &update.bus_fades {
-            self.buses.fade(fade);
-        }
+        self.change_buses(update, bus_changes);
         self.voices.add_groups(new_groups);
         for (slot, motion) in &update.motions {
             self.voices.place(*slot, motion);
@@ -277,13 +302,82 @@ impl Mixer {
             for voice in new_voices.drain(..) {
                 voices.add(voice, now);
             }
+            for (slot, change) in voice_changes {
+                voices.change(*slot, change, now);
+            }
             for (slot, command) in &mut update.commands {
                 voices.apply(*slot, command, now);
             }
         });
     }
 
-    fn advance_buses(&mut self) {
+    fn change_buses(&mut self, update: &Update, changes: &mut [(BusId, BusChange)]) {
+        self.buses.set_volume(update.volume);
+        let has_new_parents = !update.bus_parents.is_empty();
+        if has_new_parents {
+            self.buses.set_parents(&update.bus_parents);
+        }
+        for fade in &update.bus_fades {
+            self.buses.fade(fade);
+        }
+        self.buses.resolve();
+        if has_new_parents {
+            self.reroute(false);
+        }
+
+        let has_new_effects = changes.iter().any(|(_, it)| matches!(it, BusChange::Effects(..)));
+        for (bus, change) in changes.iter_mut() {
+            self.change_bus(*bus, change);
+        }
+        if has_new_effects {
+            self.reroute(true);
+        }
+        if has_new_parents || !changes.is_empty() {
+            self.monitors.resolve(&self.buses);
+        }
+    }
+
+    fn change_bus(&mut self, bus: BusId, change: &mut BusChange) {
+        match change {
+            BusChange::Submix(submix) => self.mixes.install(bus, submix),
+            BusChange::Pipeline { pipeline, is_new_design } => {
+                self.mixes.offer_pipeline(bus, pipeline, *is_new_design)
+            }
+            BusChange::Effects(chain, fade) => {
+                let is_heard = self.is_heard(bus);
+                self.mixes.replace_effects(bus, chain, *fade, is_heard, &mut self.buses)
+            }
+            BusChange::Parameters(effects, fade) => {
+                let is_heard = self.is_heard(bus);
+                self.mixes.glide_effects(bus, effects, *fade, is_heard)
+            }
+            BusChange::Monitor(monitor) => self.monitors.add(monitor),
+            BusChange::Meter(meter) => self.monitors.set_meter(bus, meter),
+            BusChange::Ducks(ducks) => self.monitors.set_ducks(bus, ducks),
+        }
+    }
+
+    /// Whether a change to this bus needs a fade.
+    fn is_heard(&self, bus: BusId) -> bool {
+        self.voices.is_any_heard(bus, &self.buses)
+            || self.mixes.is_ringing(bus, &self.buses)
+            || bus == BusId::MASTER && !self.chain.diffuse_field.is_silent()
+    }
+
+    /// A submix that takes or gives back its bus's voices `is_seamless`, and a move to another parent is not.
+    fn reroute(&mut self, is_seamless: bool) {
+        self.buses.resolve();
+        self.mixes.reroute(&self.buses, is_seamless);
+        for group in &mut self.voices.groups {
+            group.reroute(&self.buses, is_seamless);
+        }
+    }
+
+    /// With `at_once`, nothing is sounding that would need a cross-fade of renderers.
+    fn advance_buses(&mut self, at_once: bool) {
+        if self.mixes.advance(&mut self.buses, &self.clock, at_once, &mut self.spent_pipelines) {
+            self.reroute(true);
+        }
         if self.buses.advance(self.clock.block_seconds()) {
             for group in &mut self.voices.groups {
                 for lane in group.occupied {
@@ -293,10 +387,16 @@ impl Mixer {
         }
     }
 
+    fn read_ahead(&self) -> ReadAhead {
+        let source_frames = self.mixes.most(|pipeline| pipeline.advance_frames) + REACH + 4;
+        let bed_frames = source_frames + bed::latency_frames(self.clock.sample_rate);
+        ReadAhead { source_frames, bed_frames }
+    }
+
     fn between_blocks(&mut self, work: impl FnOnce(&mut Voices, &BetweenBlocks)) {
         let now = BetweenBlocks {
             clock: self.clock,
-            read_ahead: self.chain.read_ahead(),
+            read_ahead: self.read_ahead(),
             buses: &self.buses,
             meters: &self.meters,
             listener: self.listener.sighting(),

@@ -1,21 +1,14 @@
-//! The end of the block: music joins the rendered sound, and all of it is limited and metered.
+//! The end of the block: the main mix is decoded, and all sound is limited and metered.
 
+use super::buses::mixes::Mixes;
 use crate::dsp::block::{BLOCK, MonoBlock};
-use crate::dsp::delay::DelayLine;
 use crate::dsp::limiter::Limiter;
-use crate::dsp::ramp::Ramp;
-use crate::dsp::resampler::ReadHead;
-use crate::dsp::simd::vectorized;
 use crate::dsp::smoothed_gain::SmoothedGain;
 use crate::dsp::smoothing::flush_denormal;
-use crate::maths::{harmonic_count, lead_frames};
+use crate::layout::Layout;
 use crate::protocol::Meters;
-use crate::render::cross_fade::CrossFade;
+use crate::render::pipeline::MAX_CHANNELS;
 use crate::render::scratch::Scratch;
-use crate::sound::Bed;
-
-/// The widest output: a bilateral recording of the highest order.
-pub(crate) const MAX_CHANNELS: usize = 2 * harmonic_count(Bed::MAX_BILATERAL_ORDER);
 
 const METER_SECONDS: f32 = 0.05;
 
@@ -23,9 +16,6 @@ const METER_SECONDS: f32 = 0.05;
 const METER_STRIDE: usize = 3;
 
 pub(super) struct OutputMixer {
-    music: [MonoBlock; 2],
-    /// They make music as late as the pipeline makes sources.
-    music_delays: [DelayLine; 2],
     channels: Vec<MonoBlock>,
     channels_in_use: usize,
     /// The volume of kira's main track, where that is above 0 dB.
@@ -39,8 +29,6 @@ pub(super) struct OutputMixer {
 impl OutputMixer {
     pub fn new(sample_rate: u32) -> Self {
         Self {
-            music: [MonoBlock::SILENT; 2],
-            music_delays: std::array::from_fn(|_| DelayLine::new(4 * lead_frames(sample_rate))),
             channels: MonoBlock::silence(MAX_CHANNELS),
             channels_in_use: 2,
             boost: 1.0,
@@ -54,71 +42,44 @@ impl OutputMixer {
         &self.channels[..self.channels_in_use]
     }
 
-    /// Whether no music was heard in the last block.
-    pub fn is_silent(&self) -> bool {
-        self.music.iter().all(MonoBlock::is_silent)
-    }
-
-    pub fn begin(&mut self, kira_stereo: &[MonoBlock; 2]) {
-        self.music = *kira_stereo;
-    }
-
-    /// The left is the mid plus the side, and the right is the mid less the side.
-    pub fn add_music(
-        &mut self,
-        mid: &ReadHead,
-        side: &ReadHead,
-        gain: Ramp<f32>,
-        scratch: &mut Scratch,
-    ) {
-        let [left, right] = &mut self.music;
-        let mut signal = MonoBlock::SILENT;
-        for (head, right_sign) in [(mid, 1.0), (side, -1.0)] {
-            if scratch.resampler.read(head, 0.0, &mut signal) {
-                left.add_ramped(&signal, gain);
-                right.add_ramped(&signal, gain.map(|gain| gain * right_sign));
-            }
-        }
-    }
-
-    /// Decodes the pipelines into [`Self::channels`].
-    pub fn finish(&mut self, pipelines: &mut CrossFade, scratch: &mut Scratch, meters: &Meters) {
-        let count = pipelines.pipelines().map(|pipeline| pipeline.channels).fold(2, usize::max);
+    /// Clears as many channels as the mixes need, and lends them to the submixes.
+    pub fn begin(&mut self, mixes: &Mixes) -> &mut [MonoBlock] {
+        let count = mixes.most(|pipeline| pipeline.channels).max(2);
         if count < self.channels_in_use {
             self.limiter.keep_channels(count);
         }
         self.channels_in_use = count;
         let channels = &mut self.channels[..count];
         channels.fill(MonoBlock::SILENT);
+        channels
+    }
 
-        for (delay, side) in self.music_delays.iter_mut().zip(&self.music) {
-            delay.push(side);
-        }
-        for (pipeline, weight) in pipelines.weighted(0) {
-            let delayed = |delay: &DelayLine| MonoBlock(*delay.delayed(pipeline.latency_frames));
-            let music = self.music_delays.each_ref().map(delayed);
-            vectorized!(pipeline.add_stereo(&music, weight, channels));
-        }
-        for pipeline in pipelines.pipelines() {
-            pipeline.finish(scratch, channels);
-        }
+    /// Decodes the main mix into [`Self::channels`].
+    pub fn finish(&mut self, mixes: &mut Mixes, scratch: &mut Scratch, meters: &Meters) {
+        let channels = &mut self.channels[..self.channels_in_use];
+        mixes.main.decode(scratch, channels);
         if self.boost != 1.0 || !self.smoothed_boost.rests_at_unity() {
             let gains: [f32; BLOCK] = std::array::from_fn(|_| self.smoothed_boost.next(self.boost));
-            for channel in channels.iter_mut() {
-                channel.iter_mut().zip(&gains).for_each(|(sample, gain)| *sample *= gain);
-            }
+            channels.iter_mut().for_each(|channel| channel.multiply(&gains));
         }
         self.limiter.process(channels);
         meters.limiter_gain.set(self.limiter.gain());
-        if let Some(pipeline) = pipelines.current() {
-            self.meter(pipeline.loudspeaker_signals(), meters);
-        }
+        self.meter_loudspeakers(mixes, meters);
     }
 
-    fn meter(&self, loudspeakers: &[MonoBlock], meters: &Meters) {
-        for (meter, signal) in meters.loudspeaker_powers.iter().zip(loudspeakers) {
-            let energy: f32 =
-                signal.iter().step_by(METER_STRIDE).map(|sample| sample * sample).sum();
+    fn meter_loudspeakers(&self, mixes: &Mixes, meters: &Meters) {
+        let count = mixes.main.pipelines.current().map_or(0, |it| it.loudspeaker_signals().len());
+        if count == 0 {
+            return;
+        }
+        let mut energies = [0.0; Layout::MAX_CHANNELS];
+        for (signals, gain) in mixes.loudspeaker_signals() {
+            for (energy, signal) in energies.iter_mut().zip(signals) {
+                let squares = signal.iter().step_by(METER_STRIDE).map(|sample| sample * sample);
+                *energy += gain * gain * squares.sum::<f32>();
+            }
+        }
+        for (meter, energy) in meters.loudspeaker_powers.iter().zip(energies).take(count) {
             let power = (energy * METER_STRIDE as f32 / BLOCK as f32).min(100.0);
             let held = meter.get();
             meter.set(flush_denormal(held + (power - held) * self.meter_share));

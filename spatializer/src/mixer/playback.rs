@@ -21,7 +21,7 @@
 
 use super::clock::Clock;
 use super::cue::Cue;
-use super::fades::{DECLICK_SECONDS, Envelope, Fade};
+use super::fades::{BlockFade, DECLICK_SECONDS, Envelope};
 use super::playhead::Playhead;
 use crate::dsp::block::BLOCK;
 use crate::dsp::ramp::Ramp;
@@ -73,6 +73,8 @@ pub(super) struct Conditions {
     /// How far past the playhead the renderer reads.
     pub ahead_frames: usize,
     pub endpoints: Endpoints,
+    /// How many coefficients before its first sample the signal already rings.
+    pub lead_in: f64,
     /// False holds a start back, as for a bed whose decoder is still being designed.
     pub can_start: bool,
 }
@@ -89,12 +91,14 @@ pub(super) struct BlockPlan {
 pub(super) struct Playback {
     state: State,
     /// That of pauses, seeks and stops. It runs whether or not the voice is heard, since it decides the timing.
-    fade: Fade,
+    fade: BlockFade,
     /// Open while the voice is mixed.
-    gate: Fade,
+    gate: BlockFade,
     envelope: Envelope,
+    /// Whether it has ever left `Waiting` to play.
+    has_begun: bool,
     is_real: bool,
-    /// It passes between music and a place in the world while its gate is shut.
+    /// It passes between music and a place in the world, or to another mix, while its gate is shut.
     is_rerouting: bool,
 }
 
@@ -104,9 +108,10 @@ impl Playback {
         playhead.restart(start.offset_seconds);
         Self {
             state: State::Waiting(Cue::new(playhead.position(), start, travels)),
-            fade: Fade::SILENT,
-            gate: Fade::SILENT,
+            fade: BlockFade::SILENT,
+            gate: BlockFade::SILENT,
             envelope: Envelope::new(start.fade_in_seconds),
+            has_begun: false,
             is_real: false,
             is_rerouting: false,
         }
@@ -295,13 +300,13 @@ impl Playback {
         conditions: &Conditions,
         most_blocks: u64,
     ) -> u64 {
-        let Conditions { clock, step, ahead_frames, endpoints, can_start } = *conditions;
+        let Conditions { clock, step, ahead_frames, endpoints, lead_in, can_start } = *conditions;
         let frames_left = cue.schedule(&clock, ahead_frames, &endpoints);
         playhead.set_position(cue.position - frames_left * step);
 
         let block_frames = BLOCK as f64;
         // An attack rings before its first sample, and that is heard too.
-        let reach_frames = (ahead_frames as f64).max(playhead.lead_in() / step);
+        let reach_frames = (ahead_frames as f64).max(lead_in / step);
         // Half a frame is allowed for rounding.
         let is_in_reach = frames_left < block_frames + reach_frames - 0.5 && !cue.awaits_travel();
         let is_due = if cue.fades_in { frames_left <= block_frames } else { is_in_reach };
@@ -321,8 +326,42 @@ impl Playback {
         } else {
             self.fade.jump_to(1.0);
         }
+        self.has_begun = true;
         self.state = if frames_left > block_frames { State::Starting(cue) } else { State::Playing };
         1
+    }
+
+    /// Moves a start that is still to come, and says whether there was one.
+    pub fn reschedule(&mut self, at_seconds: f64) -> bool {
+        let (State::Waiting(cue) | State::Paused(Some(cue))) = &mut self.state else {
+            return false;
+        };
+        cue.move_to(at_seconds);
+        true
+    }
+
+    /// Makes its fade-in or fade-out one half of a cross-fade.
+    pub fn keep_power(&mut self) {
+        self.envelope.keep_power();
+    }
+
+    /// The frames from the next block's start until it is at a position, from which it plays on. `None` if it is on
+    /// its way to a pause, a seek or a stop.
+    pub fn timeline(&self, playhead: &Playhead, conditions: &Conditions) -> Option<(f64, f64)> {
+        let Conditions { clock, ahead_frames, endpoints, .. } = conditions;
+        match self.state {
+            State::Waiting(mut cue) | State::Starting(mut cue) => {
+                Some((cue.schedule(clock, *ahead_frames, endpoints), cue.position))
+            }
+            State::Playing => Some((0.0, playhead.position())),
+            _ => None,
+        }
+    }
+
+    /// The gain of its fades at the end of the block: as if it were real, and as it is heard.
+    pub fn gains(&self) -> [f32; 2] {
+        let fade = self.fade.level.end;
+        [fade, fade.min(self.gate.level.end)].map(|level| smoothstep(level) * self.envelope.gain())
     }
 
     /// Says whether the budget has room for it. The gate follows.
@@ -333,6 +372,10 @@ impl Playback {
     /// Shuts the gate for a change of route, or takes that back.
     pub fn set_rerouting(&mut self, is_rerouting: bool) {
         self.is_rerouting = is_rerouting;
+    }
+
+    pub fn is_rerouting(&self) -> bool {
+        self.is_rerouting
     }
 
     /// Ends a change of route if the voice has fallen silent for it, and says whether it did.
@@ -359,6 +402,16 @@ impl Playback {
 
     pub fn is_waiting(&self) -> bool {
         matches!(self.state, State::Waiting(_))
+    }
+
+    #[inline(always)]
+    pub fn has_begun(&self) -> bool {
+        self.has_begun
+    }
+
+    /// Whether its own time passes, and so its fades run.
+    pub fn is_running(&self) -> bool {
+        !matches!(self.state, State::Waiting(_) | State::Starting(_) | State::Paused(_))
     }
 
     /// Whether nothing of it would be heard, were it real.

@@ -1,5 +1,7 @@
 //! A voice's signal, and its place in it. This is all that differs between clips, streams and beds.
 
+use std::ops::Range;
+
 use crate::dsp::resampler::{FASTEST_STEP, ReadHead};
 use crate::dsp::signal::{History, Spline};
 use crate::propagation::arrival::MAX_DELAY_SECONDS;
@@ -48,6 +50,39 @@ impl Playhead {
         self.cursor.set_looped(is_looped, self.loop_span);
         if let Signal::Stream(stream) = &mut self.signal {
             stream.set_looped(is_looped);
+        }
+    }
+
+    pub fn is_looped(&self) -> bool {
+        self.cursor.is_looped()
+    }
+
+    /// Its loop in the sound's own seconds, and whether it will turn back there.
+    fn loop_seconds(&self) -> (LoopSpan, bool) {
+        match &self.signal {
+            Signal::Stream(stream) => stream.loop_seconds(),
+            _ => (self.loop_span.in_seconds(self.coefficients_per_second), self.cursor.repeats()),
+        }
+    }
+
+    /// The part that it will play again, in the sound's own seconds.
+    pub fn repeating_seconds(&self) -> Option<Range<f64>> {
+        let (span, repeats) = self.loop_seconds();
+        repeats.then_some(span.start..span.end)
+    }
+
+    /// Whether its loop ends within so many of the sound's own seconds, or in a short loop within half of that.
+    pub fn nears_loop_end(&self, seconds: f64) -> bool {
+        let (span, _) = self.loop_seconds();
+        let left = span.end - self.exact_seconds_at(self.position());
+        left > 0.0 && left < seconds.min(span.length() * 0.499)
+    }
+
+    /// [`Self::seconds_at`], to the sample however long the sound is.
+    pub fn exact_seconds_at(&self, position: f64) -> f64 {
+        match &self.signal {
+            Signal::Stream(stream) => stream.seconds_at(position),
+            _ => position.max(0.0) / self.coefficients_per_second,
         }
     }
 

@@ -8,11 +8,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::buses::change::BusChange;
 use super::group::VoiceGroup;
 use super::voice::Voice;
+use super::voice_change::VoiceChange;
 use crate::propagation::space::TracedSpaces;
-use crate::protocol::{Meters, Update};
+use crate::protocol::{Meters, Slot, Update};
 use crate::render::pipeline::RenderPipeline;
+use crate::sound::BusId;
 
 const PACKETS_IN_FLIGHT: usize = 64;
 const PIPELINES_IN_FLIGHT: usize = 2;
@@ -24,6 +27,18 @@ pub(crate) struct Packet {
     pub update: Update,
     pub new_groups: Vec<Box<VoiceGroup>>,
     pub new_voices: Vec<Box<Voice>>,
+    /// They take effect before the update's commands.
+    pub voice_changes: Vec<(Slot, VoiceChange)>,
+    pub bus_changes: Vec<(BusId, BusChange)>,
+}
+
+impl Packet {
+    /// Frees what it carried, and keeps its storage. Only the game's side may call it.
+    pub fn clear(&mut self) {
+        self.update.clear();
+        self.voice_changes.clear();
+        self.bus_changes.clear();
+    }
 }
 
 pub(crate) struct GameQueues {
@@ -49,7 +64,8 @@ pub(crate) fn queues(slots: usize) -> (GameQueues, MixerQueues) {
     let (send_packets, take_packets) = RingBuffer::new(PACKETS_IN_FLIGHT);
     let (return_packets, collect_packets) = RingBuffer::new(PACKETS_IN_FLIGHT + 2);
     let (send_pipelines, take_pipelines) = RingBuffer::new(PIPELINES_IN_FLIGHT);
-    let (return_pipelines, collect_pipelines) = RingBuffer::new(PIPELINES_IN_FLIGHT + 4);
+    let (return_pipelines, collect_pipelines) =
+        RingBuffer::new((PIPELINES_IN_FLIGHT + 4) * (1 + BusId::COUNT));
     let (return_voices, collect_voices) = RingBuffer::new(slots);
     let meters = Arc::new(Meters::new(slots));
     let game = GameQueues {
@@ -69,13 +85,6 @@ pub(crate) fn queues(slots: usize) -> (GameQueues, MixerQueues) {
         meters,
     };
     (game, mixer)
-}
-
-pub(super) fn send_back<T>(queue: &mut Producer<Box<T>>, spent: Box<T>) {
-    // Were a queue ever full, a leak would still beat a free on this thread.
-    if let Err(full) = queue.push(spent) {
-        std::mem::forget(full);
-    }
 }
 
 /// A commit waits no longer for a tracer that is busy, as it is while a large level is first built.

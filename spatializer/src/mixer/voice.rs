@@ -1,5 +1,6 @@
 //! One playing sound on the audio thread: a signal, its playback, and the arrivals by which it is heard.
 
+use super::automation::Automation;
 use super::bed::BedPlayer;
 use super::clock::Clock;
 use super::context::{ReadAhead, SLOW_SECONDS};
@@ -7,18 +8,35 @@ use super::direct_effects::DirectEffects;
 use super::glide::Glide;
 use super::indirect::IndirectList;
 use super::listener::STALE_SECONDS;
+use super::meter::Meter;
 use super::playback::{Conditions, Ending, Playback};
 use super::playhead::{Playhead, Signal};
+use super::voice_change::VoiceChange;
 use crate::propagation::doppler;
 use crate::propagation::poses::Sighting;
 use crate::propagation::traced::Trace;
 use crate::propagation::wavefront::Endpoints;
-use crate::protocol::{Command, Slot, SourceMotion};
+use crate::protocol::{BeatCue, Command, Place, Replacement, Slot, SourceMotion};
 use crate::sound::{Placement, SoundSettings, Start};
+use crate::validate::amplitude_of;
+
+/// A stream is made ahead of what is heard. So this near to its end, a stem's loop is switched only after that end, or
+/// a stream would go round once more than a clip. The odd figure keeps it off any whole sample.
+const STEM_LOOP_NOTICE_SECONDS: f64 = 0.050_003;
+
+/// What the stems of a piece take from its first.
+#[derive(Clone, Copy)]
+pub(crate) struct StemTiming {
+    start: Start,
+    keeps_power: bool,
+    speed: f32,
+}
 
 /// The game's side allocates it, and gets it back to be freed.
 pub(crate) struct Voice {
     pub slot: Slot,
+    /// Counts the sounds that have been played.
+    pub serial: u64,
     pub motion: SourceMotion,
     pub(super) settings: SoundSettings,
     pub(super) playhead: Playhead,
@@ -37,6 +55,15 @@ pub(crate) struct Voice {
     pub(super) bed: Option<Box<BedPlayer>>,
     /// While it is virtual, the block that its playback has been run up to.
     pub(super) caught_up_to: u64,
+    /// Whether it must keep exactly the time of others, of any kind of signal.
+    is_stem: bool,
+    automation: Option<Box<Automation>>,
+    pub(super) meter: Option<Box<Meter>>,
+    pub(super) beat_cue: Option<BeatCue>,
+    pub(super) replacement: Option<Replacement>,
+    start: Start,
+    /// Whether its fade-in is half of a cross-fade.
+    keeps_power: bool,
 }
 
 impl Voice {
@@ -57,6 +84,7 @@ impl Voice {
         let speed = if settings.stands_still() { 1.0 } else { settings.speed };
         Self {
             slot,
+            serial: 0,
             motion: SourceMotion::default(),
             settings: settings.clone().with_speed(speed),
             speed: Glide::at(speed),
@@ -69,6 +97,44 @@ impl Voice {
             trace: None,
             bed,
             caught_up_to: 0,
+            is_stem: false,
+            automation: None,
+            meter: None,
+            beat_cue: None,
+            replacement: None,
+            start: *start,
+            keeps_power: false,
+        }
+    }
+
+    /// Its start and speed, for [`Self::join_stem`].
+    pub fn stem_timing(&self) -> StemTiming {
+        StemTiming { start: self.start, keeps_power: self.keeps_power, speed: self.settings.speed }
+    }
+
+    /// Makes it a stem with this start and speed. Only for a voice that the mixer has not had yet.
+    pub fn join_stem(&mut self, StemTiming { start, keeps_power, speed }: StemTiming) {
+        self.is_stem = true;
+        self.keeps_power = keeps_power;
+        self.start = start;
+        self.speed = Glide::at(speed);
+        self.settings.speed = speed;
+        self.settings.doppler = 0.0;
+        self.settings.travel_time = false;
+        self.cue_again();
+    }
+
+    /// Makes its start half of a cross-fade. Only for a voice that the mixer has not had yet.
+    pub fn cross_fade_in(&mut self, seconds: f32) {
+        self.start.fade_in_seconds = seconds;
+        self.keeps_power = true;
+        self.cue_again();
+    }
+
+    fn cue_again(&mut self) {
+        self.playback = Playback::new(&mut self.playhead, &self.start, self.settings.travel_time);
+        if self.keeps_power {
+            self.playback.keep_power();
         }
     }
 
@@ -86,12 +152,21 @@ impl Voice {
                     settings.speed = self.settings.speed;
                 }
                 std::mem::swap(&mut self.settings, settings);
-                self.speed.set_target(self.settings.speed);
-                if self.playback.is_at_rest() {
-                    self.speed = Glide::at(self.settings.speed);
+                if let Some(automation) = &mut self.automation {
+                    automation.yield_to(&self.settings);
                 }
-                self.playhead.set_looped(self.settings.looped);
+                // Another setting of one stem must not cut short a glide that they share.
+                let keeps_glide = self.is_stem && settings.speed == self.settings.speed;
+                if self.fading_speed().is_none() && !keeps_glide {
+                    self.speed.set_target(self.settings.speed);
+                    if self.playback.is_at_rest() {
+                        self.speed = Glide::at(self.settings.speed);
+                    }
+                }
+                self.follow_loop_switch();
             }
+            Command::AwaitBeat(cue) => self.beat_cue = Some(*cue),
+            Command::AwaitReplacement(replacement) => self.replacement = Some(*replacement),
             Command::Allowance(allowance) => {
                 self.playback.set_real(allowance.is_real);
                 self.most_reflections = allowance.indirect_arrivals.into();
@@ -107,20 +182,107 @@ impl Voice {
         }
     }
 
+    /// Leaves in the change whatever is to be freed. It comes before the settings that hold the fade's end.
+    pub(super) fn change(&mut self, change: &mut VoiceChange) {
+        let amplitude = self.amplitude();
+        match (change, &mut self.automation) {
+            (VoiceChange::Automation(new), automation) => std::mem::swap(automation, new),
+            (VoiceChange::Meter(meter), _) => std::mem::swap(&mut self.meter, meter),
+            (VoiceChange::FadeVolume(fade, is_settled), Some(automation)) => {
+                automation.fade_volume(fade, amplitude, is_settled);
+                self.settings.volume_db = fade.to;
+            }
+            (VoiceChange::FadeSpeed(fade), Some(automation)) => {
+                automation.fade_speed(fade, self.speed.get());
+                self.settings.speed = fade.to;
+                self.speed = Glide::at(automation.speed().unwrap_or(fade.to));
+            }
+            (VoiceChange::FadeVolume(..) | VoiceChange::FadeSpeed(_), None) => {}
+        }
+    }
+
+    /// That of its own volume, part way through any fade of it.
+    #[inline]
+    pub(super) fn amplitude(&self) -> f32 {
+        let fading = self.automation.as_ref().and_then(|automation| automation.amplitude());
+        fading.unwrap_or_else(|| amplitude_of(self.settings.volume_db))
+    }
+
+    fn fading_speed(&self) -> Option<f32> {
+        self.automation.as_ref()?.speed()
+    }
+
+    /// Whether [`Self::advance_automation`] has anything to do.
+    #[inline]
+    pub(super) fn is_automated(&self) -> bool {
+        self.automation.as_ref().is_some_and(|automation| automation.is_moving())
+            || self.is_stem && self.playhead.is_looped() != self.settings.looped
+    }
+
+    /// Comes before each block, real or virtual.
+    pub(super) fn advance_automation(&mut self, block_seconds: f32) {
+        if let Some(automation) = self.automation.as_mut().filter(|_| self.playback.is_running()) {
+            let was_fading_speed = automation.speed().is_some();
+            automation.advance(block_seconds);
+            if was_fading_speed {
+                self.speed = Glide::at(automation.speed().unwrap_or(self.settings.speed));
+            }
+        }
+        self.follow_loop_switch();
+    }
+
+    fn follow_loop_switch(&mut self) {
+        let notice_seconds = STEM_LOOP_NOTICE_SECONDS * f64::from(self.speed.get().max(1.0));
+        if !self.is_stem
+            || self.playhead.is_looped() != self.settings.looped
+                && !self.playhead.nears_loop_end(notice_seconds)
+        {
+            self.playhead.set_looped(self.settings.looped);
+        }
+    }
+
+    pub(super) fn has_leader(&self) -> bool {
+        self.beat_cue.is_some() || self.replacement.is_some()
+    }
+
+    /// The seconds from the next block's start until it is at a place, and that place in its own seconds.
+    /// See [`Playback::timeline`].
+    pub(super) fn timeline(
+        &self,
+        clock: Clock,
+        ahead: ReadAhead,
+        listener: Sighting,
+    ) -> Option<(f64, f64)> {
+        let conditions = self.conditions(clock, ahead, self.step, listener);
+        let (frames, position) = self.playback.timeline(&self.playhead, &conditions)?;
+        Some((frames / clock.rate(), self.playhead.exact_seconds_at(position)))
+    }
+
+    /// Whether its start waits for its bed's decoder. A stem would rather lose its opening than its place.
+    pub(super) fn awaits_decoder(&self) -> bool {
+        !self.is_stem
+    }
+
+    /// How far past its playhead it is read. All stems take the longest, so that they change state in the same block.
+    pub(super) fn ahead_frames(&self, ahead: ReadAhead) -> usize {
+        if self.bed.is_some() || self.is_stem { ahead.bed_frames } else { ahead.source_frames }
+    }
+
     /// Whether it has a distance from the listener. A bed has none, wherever it is placed.
     pub(super) fn is_point(&self) -> bool {
         self.bed.is_none() && self.settings.placement.is_point()
     }
 
-    /// A stream must go on being made, heard or not.
+    /// A stream must go on being made, and a meter fed, heard or not.
     #[inline(always)]
     pub(super) fn needs_lane(&self) -> bool {
-        self.playback.needs_mixing() || self.playhead.is_stream()
+        self.playback.needs_mixing() || self.playhead.is_stream() || self.meter.is_some()
     }
 
     #[inline(always)]
-    pub fn position_seconds(&self) -> f32 {
-        self.playback.position_seconds(&self.playhead)
+    pub fn place(&self) -> Place {
+        let seconds = self.playback.position_seconds(&self.playhead);
+        Place { seconds, has_begun: self.playback.has_begun() }
     }
 
     /// See [`presence`](crate::sound::presence).
@@ -140,7 +302,8 @@ impl Voice {
         Conditions {
             clock,
             step,
-            ahead_frames: if self.bed.is_some() { ahead.bed_frames } else { ahead.source_frames },
+            ahead_frames: self.ahead_frames(ahead),
+            lead_in: if self.is_stem { 0.0 } else { self.playhead.lead_in() },
             endpoints: self.endpoints(listener),
             can_start: true,
         }
@@ -166,7 +329,11 @@ impl Voice {
         let doppler_factor = if is_stale { 0.0 } else { self.settings.doppler };
         let shift = doppler::shift(&self.endpoints(listener), doppler_factor);
         while self.caught_up_to < clock.block {
-            let (speed, blocks) = match self.speed.is_gliding() {
+            let is_automated = self.is_automated();
+            if is_automated {
+                self.advance_automation(clock.block_seconds());
+            }
+            let (speed, blocks) = match is_automated || self.speed.is_gliding() {
                 true => (self.speed.advance(clock.retention(SLOW_SECONDS)), 1),
                 false => (self.speed.get(), clock.block - self.caught_up_to),
             };

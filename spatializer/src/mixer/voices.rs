@@ -3,19 +3,22 @@
 use glam::Mat3;
 use rtrb::Producer;
 
-use super::buses::Buses;
+use super::buses::tree::BusTree;
 use super::clock::Clock;
 use super::context::ReadAhead;
+use super::fades::DECLICK_SECONDS;
 use super::group::VoiceGroup;
+use super::hand_back::send_back;
 use super::indirect::IndirectPool;
-use super::queues::send_back;
 use super::voice::Voice;
+use super::voice_change::VoiceChange;
 use crate::dsp::block::BLOCK;
 use crate::dsp::lanes::LANES;
 use crate::dsp::oversample::REACH;
 use crate::maths::lead_frames;
 use crate::propagation::poses::Sighting;
-use crate::protocol::{Command, Meters, Slot, SourceMotion};
+use crate::protocol::{Command, Meters, PlaybackCommand, Slot, SourceMotion};
+use crate::sound::BusId;
 
 /// Each virtual voice is looked at once in this many blocks.
 const SWEEP_BLOCKS: usize = 32;
@@ -38,7 +41,7 @@ pub(super) struct BetweenBlocks<'a> {
     /// At the block that comes next.
     pub clock: Clock,
     pub read_ahead: ReadAhead,
-    pub buses: &'a Buses,
+    pub buses: &'a BusTree,
     pub meters: &'a Meters,
     pub listener: Sighting,
     /// Turns the head's axes into the world's.
@@ -49,6 +52,8 @@ pub(super) struct Voices {
     /// The game allocates each, so that none is allocated or freed here.
     pub groups: Vec<Box<VoiceGroup>>,
     pub indirect: IndirectPool,
+    /// The slots of those that take their time from another. It has room for all.
+    pub followers: Vec<Slot>,
     entries: Box<[Entry]>,
     slots_in_use: usize,
     ended: Producer<Box<Voice>>,
@@ -60,6 +65,7 @@ impl Voices {
         Self {
             groups: Vec::with_capacity(VoiceGroup::count_for(slots)),
             indirect: IndirectPool::new(),
+            followers: Vec::with_capacity(slots),
             entries: (0..slots).map(|_| Entry::Empty).collect(),
             slots_in_use: 0,
             ended,
@@ -98,18 +104,65 @@ impl Voices {
 
     /// Leaves in the command whatever is to be freed.
     pub fn apply(&mut self, slot: Slot, command: &mut Command, now: &BetweenBlocks) {
+        let is_follower = matches!(command, Command::AwaitBeat(_) | Command::AwaitReplacement(_));
+        if is_follower && !self.followers.contains(&slot) {
+            self.followers.push(slot);
+        }
+        self.edit(slot, now, |voice| voice.apply(command));
+    }
+
+    /// Leaves in the change whatever is to be freed.
+    pub fn change(&mut self, slot: Slot, change: &mut VoiceChange, now: &BetweenBlocks) {
+        self.edit(slot, now, |voice| voice.change(change));
+    }
+
+    /// Fades a voice out as another fades in.
+    pub fn cross_fade_out(&mut self, slot: Slot, seconds: f32, now: &BetweenBlocks) {
+        let command = match seconds > DECLICK_SECONDS {
+            true => PlaybackCommand::FadeOut { seconds },
+            false => PlaybackCommand::Stop,
+        };
+        self.edit(slot, now, |voice| {
+            voice.playback.keep_power();
+            voice.playback.apply(command, &mut voice.playhead);
+        });
+    }
+
+    /// A voice as it stands before the next block, for what changes nothing in its lane.
+    pub fn at_present(&mut self, slot: Slot, now: &BetweenBlocks) -> Option<&mut Voice> {
+        match &mut self.entries[slot as usize] {
+            Entry::Empty => None,
+            Entry::Virtual(voice) => {
+                voice.catch_up(now.clock, now.read_ahead, now.listener);
+                Some(voice)
+            }
+            Entry::InLane { group, lane } => {
+                self.groups[*group as usize].voices[usize::from(*lane)].as_deref_mut()
+            }
+        }
+    }
+
+    /// Whether any voice inside this bus is being heard.
+    pub fn is_any_heard(&self, bus: BusId, buses: &BusTree) -> bool {
+        let mut voices = self.groups.iter().flat_map(|group| group.voices.iter().flatten());
+        voices.any(|voice| {
+            voice.playback.gains()[1] > 0.0 && buses.is_within(voice.settings.bus, bus)
+        })
+    }
+
+    fn edit(&mut self, slot: Slot, now: &BetweenBlocks, edit: impl FnOnce(&mut Voice)) {
         match &mut self.entries[slot as usize] {
             Entry::Empty => {}
             Entry::Virtual(voice) => {
                 voice.catch_up(now.clock, now.read_ahead, now.listener);
-                voice.apply(command);
+                edit(voice);
                 self.review(slot as usize, now);
             }
             Entry::InLane { group, lane } => {
                 let group = &mut self.groups[*group as usize];
                 let lane = usize::from(*lane);
                 if let Some(voice) = &mut group.voices[lane] {
-                    voice.apply(command);
+                    edit(voice);
                 }
                 group.configure(lane, now.buses, now.head);
             }
@@ -125,7 +178,7 @@ impl Voices {
                 let played = voice.step * BLOCK as f64;
                 let linger = voice.step * far_ear_frames + voice.indirect.linger;
                 voice.playback.end_block(&mut voice.playhead, played, linger);
-                now.meters.positions[voice.slot as usize].set(voice.position_seconds());
+                now.meters.set_place(voice.slot, voice.place());
                 if (now.clock.block as usize + lane).is_multiple_of(PRESENCE_BLOCKS) {
                     now.meters.presences[voice.slot as usize].set(voice.presence());
                 }
@@ -162,7 +215,7 @@ impl Voices {
     fn review(&mut self, slot: usize, now: &BetweenBlocks) {
         let Entry::Virtual(voice) = &mut self.entries[slot] else { return };
         voice.catch_up(now.clock, now.read_ahead, now.listener);
-        now.meters.positions[slot].set(voice.position_seconds());
+        now.meters.set_place(voice.slot, voice.place());
         now.meters.presences[slot].set(voice.presence());
         if voice.ending().is_some() {
             if let Some(voice) = self.take_virtual(slot) {

@@ -37,6 +37,7 @@ pub(crate) struct ArrivalLanes {
 }
 
 /// Sixteen arrivals through one block.
+#[derive(Clone)]
 pub(crate) struct ArrivalBatch {
     pub lanes: Ramp<ArrivalLanes>,
     /// The last block's pitch over this one's. An ear's delay is read at the pitch of its own end of the block, or
@@ -60,7 +61,7 @@ pub(crate) struct ArrivalBatch {
 }
 
 /// What one pipeline's equalizers remember of a batch.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct FilterStates {
     /// For each ear.
     pub main: [EqualizerState; 2],
@@ -162,11 +163,31 @@ impl ArrivalBatch {
 
     /// Leaves nothing of a lane's last sound in the filters.
     pub fn clear_filters(&mut self, lane: usize) {
-        for FilterStates { main, near_field, reverb } in &mut self.filters {
-            for state in main.iter_mut().chain(near_field).chain([reverb]) {
-                state.forget(LaneSet::only(lane));
-            }
+        for state in self.filters.iter_mut().flat_map(FilterStates::all) {
+            state.forget(LaneSet::only(lane));
         }
+    }
+
+    /// Renders only some of its sounding lanes, and leaves the filters of the others as they were.
+    pub fn with_only(&mut self, lanes: LaneSet, render: impl FnOnce(&mut Self)) {
+        let others = self.sounding.without(lanes);
+        if others.is_empty() {
+            return render(self);
+        }
+        let mut before = self.filters.clone();
+        self.sounding = lanes;
+        render(self);
+        self.sounding = lanes | others;
+        let before = before.iter_mut().flat_map(FilterStates::all);
+        for (state, before) in self.filters.iter_mut().flat_map(FilterStates::all).zip(before) {
+            state.restore(others, before);
+        }
+    }
+}
+
+impl FilterStates {
+    fn all(&mut self) -> impl Iterator<Item = &mut EqualizerState> {
+        self.main.iter_mut().chain(&mut self.near_field).chain([&mut self.reverb])
     }
 }
 

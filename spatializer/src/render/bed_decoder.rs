@@ -17,6 +17,7 @@ use crate::hrtf::PreparedHrtf;
 use crate::maths::{EAR_SECONDS, degree_and_index, harmonic_count, harmonics};
 use crate::sound::BedKind;
 
+#[derive(Clone)]
 enum Route {
     /// Straight to the ears.
     Filters(Convolver),
@@ -49,6 +50,7 @@ impl Route {
 }
 
 /// Decodes the beds of one kind.
+#[derive(Clone)]
 pub(crate) struct BedDecoder {
     pub kind: BedKind,
     /// Whether it takes a field for each ear, rather than one for both.

@@ -54,6 +54,7 @@ impl Share {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct RenderBus {
     pub encoder: Encoder,
     pub bus: Vec<MonoBlock>,
@@ -122,7 +123,12 @@ impl RenderBus {
         // The spread part of a large source has the tone of its direct sound, so it is sent last.
         if let Some(sends) = &sends {
             let gains = sends.as_ref().map(|sends| &sends[SPREAD_SEND..]);
-            mix(&scratch.signals[sent_signals], sending, gains, &mut scratch.sends[SPREAD_SEND..]);
+            mix(
+                &scratch.signals[sent_signals],
+                sending,
+                gains,
+                &mut scratch.sends.boxes[SPREAD_SEND..],
+            );
         }
     }
 
@@ -261,7 +267,7 @@ fn send_to_traced_spaces(
                 batch.traced_sends[edge][3 * slot + band].map(|gain| gain * weight[edge])
             })
         });
-        let buses = &mut scratch.traced_sends[3 * slot..][..3];
+        let buses = &mut scratch.sends.traced[3 * slot..][..3];
         mix(&scratch.signals[sent_signals], sending, gains.as_ref().map(|gains| &gains[..]), buses);
     }
 }
@@ -290,5 +296,5 @@ fn send_to_reverbs(
         signals = &scratch.reverb_signals;
     }
     let gains = sends.as_ref().map(|sends| &sends[..]);
-    mix(signals, sending, gains, &mut scratch.sends[..SPREAD_SEND]);
+    mix(signals, sending, gains, &mut scratch.sends.boxes[..SPREAD_SEND]);
 }

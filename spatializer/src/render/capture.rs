@@ -9,6 +9,7 @@ use crate::dsp::ramp::Edge;
 use crate::maths::{EAR_SECONDS, harmonic_count, harmonics_lanes, lead_frames};
 
 /// AmbiX at the head's centre, or at each ear.
+#[derive(Clone)]
 pub(super) struct Capture {
     order: usize,
     /// Frames from the head's centre to an ear, for a bilateral recording.

@@ -45,6 +45,22 @@ impl CrossFade {
         self.previous.take_if(|_| seconds.start > FADE_SECONDS + RING_OUT_SECONDS)
     }
 
+    /// Leaves it with none.
+    pub fn take_all(&mut self) -> impl Iterator<Item = Box<RenderPipeline>> {
+        self.current.take().into_iter().chain(self.previous.take())
+    }
+
+    /// Gives the current pipeline this side of each voice's filters, and any previous one the other.
+    pub fn set_side(&mut self, side: usize) {
+        for (pipeline, side) in self.pipelines().zip([side, 1 - side]) {
+            pipeline.cross_fade_side = side;
+        }
+    }
+
+    pub fn running(&self) -> impl Iterator<Item = &RenderPipeline> {
+        self.current.iter().chain(&self.previous).map(|pipeline| &**pipeline)
+    }
+
     /// The current one first.
     pub fn pipelines(&mut self) -> impl Iterator<Item = &mut RenderPipeline> {
         self.current.iter_mut().chain(&mut self.previous).map(|pipeline| &mut **pipeline)

@@ -47,9 +47,11 @@ pub(crate) fn resolve(config: &Config) -> Renderer {
     }
 }
 
+pub(crate) const HIGHEST_RATE: u32 = 384_000;
+
 /// The nearest sample rate that the mixer can run at.
 pub(crate) fn nearest_output_rate(sample_rate: u32) -> u32 {
-    sample_rate.clamp(8000, 384_000)
+    sample_rate.clamp(8000, HIGHEST_RATE)
 }
 
 pub(crate) fn check_output_rate(sample_rate: u32) -> Result<()> {

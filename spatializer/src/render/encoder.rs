@@ -15,6 +15,7 @@ use crate::maths::fibonacci_sphere;
 use crate::pose::Pose;
 
 /// Sixteen arrivals at one end of a block, as the renderer sees them.
+#[derive(Clone)]
 pub(super) struct Encoded {
     /// For each channel of the bus.
     pub gains: Vec<Lanes>,
@@ -27,6 +28,7 @@ pub(super) struct Encoded {
     pub focus: Lanes,
 }
 
+#[derive(Clone)]
 pub(crate) struct Encoder {
     pub method: Box<dyn Method>,
     /// Brings the renderer to the common loudness.

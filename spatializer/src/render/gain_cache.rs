@@ -22,6 +22,7 @@ impl CacheKey {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct GainCache {
     key: Option<CacheKey>,
     directions: Vec3Lanes,

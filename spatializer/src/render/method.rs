@@ -21,6 +21,7 @@
 //! - A sound leaves `decode` late by [`lead_frames`](crate::maths::lead_frames), its ear delay included, so that any
 //!   two renderers line up in a cross-fade. On headphones, `filters::to_filters` builds that delay into the filters. On
 //!   loudspeakers, the registry adds it.
+//! - It is `Clone`, because each bus with effects gets a copy. Keep large tables behind an `Arc`.
 //! - Its overall level is free, because the pipeline calibrates it.
 //! - On headphones, every design is checked against its HRTF. `side_check::Standard` says how strictly.
 //!
@@ -73,7 +74,7 @@ pub(crate) enum BedRoute {
 }
 
 /// One renderer. The module's own documentation says how to add another.
-pub(crate) trait Method: Send {
+pub(crate) trait Method: Send + CloneMethod {
     // Required.
 
     /// The channels of its bus. They never change.
@@ -145,5 +146,22 @@ pub(crate) trait Method: Send {
         _directions: [Ramp<Vec3>; 2],
         _gains: [Ramp<f32>; 2],
     ) {
+    }
+}
+
+/// Lets a boxed [`Method`] be cloned.
+pub(crate) trait CloneMethod {
+    fn clone_method(&self) -> Box<dyn Method>;
+}
+
+impl<M: Method + Clone + 'static> CloneMethod for M {
+    fn clone_method(&self) -> Box<dyn Method> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Method> {
+    fn clone(&self) -> Self {
+        (**self).clone_method()
     }
 }

@@ -14,15 +14,20 @@ use crate::dsp::lanes::{LANES, LaneSet};
 use crate::dsp::ramp::{Edge, Ramp};
 use crate::dsp::smoothing::smoothstep;
 use crate::error::Error;
+use crate::maths::harmonic_count;
 use crate::pose::Pose;
 use crate::renderer_name::Renderer;
-use crate::sound::BedKind;
+use crate::sound::{Bed, BedKind};
+
+/// The widest output: a bilateral recording of the highest order.
+pub(crate) const MAX_CHANNELS: usize = 2 * harmonic_count(Bed::MAX_BILATERAL_ORDER);
 
 /// A source passes from the main bus to the near-field bus between these distances.
 const NEAR_BUS_BEGINS_METRES: f32 = 1.0;
 const NEAR_BUS_WHOLE_METRES: f32 = 0.6;
 
 /// Where the main bus is decoded to.
+#[derive(Clone)]
 pub(super) enum Destination {
     /// Ears or a recording: the decoder's output is the pipeline's.
     Output,
@@ -30,6 +35,7 @@ pub(super) enum Destination {
     VirtualLoudspeakers(Box<VirtualSpeakers>),
 }
 
+#[derive(Clone)]
 pub(crate) struct RenderPipeline {
     pub renderer: Renderer,
     pub sample_rate: u32,

@@ -10,6 +10,30 @@ use crate::maths::lead_frames;
 /// One block of each lane of a batch.
 pub(super) type LaneSignals = [MonoBlock; LANES];
 
+/// One block of each send.
+pub(crate) struct SendBuses {
+    /// To each box room, and to the spread field.
+    pub boxes: [MonoBlock; SENDS],
+    pub traced: [MonoBlock; TRACED_SENDS],
+}
+
+impl SendBuses {
+    const SILENT: Self =
+        Self { boxes: [MonoBlock::SILENT; SENDS], traced: [MonoBlock::SILENT; TRACED_SENDS] };
+
+    pub fn new() -> Box<Self> {
+        Box::new(Self::SILENT)
+    }
+
+    pub fn is_silent(&self) -> bool {
+        self.boxes.iter().chain(&self.traced).all(MonoBlock::is_silent)
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self::SILENT;
+    }
+}
+
 pub(crate) struct Scratch {
     pub resampler: Resampler,
     pub equalizer: Equalizer,
@@ -18,8 +42,7 @@ pub(crate) struct Scratch {
     /// The same after the reverb sends' own equalizer.
     pub(super) reverb_signals: Box<LaneSignals>,
     /// What all sources have sent so far in this block. The diffuse field empties them.
-    pub sends: [MonoBlock; SENDS],
-    pub traced_sends: [MonoBlock; TRACED_SENDS],
+    pub sends: Box<SendBuses>,
     pub sample_rate: u32,
     pub(super) longest_ear_delay_frames: f32,
 }
@@ -32,8 +55,7 @@ impl Scratch {
             equalizer: Equalizer::new(sample_rate),
             signals: Box::new([[MonoBlock::SILENT; LANES]; 3]),
             reverb_signals: Box::new([MonoBlock::SILENT; LANES]),
-            sends: [MonoBlock::SILENT; SENDS],
-            traced_sends: [MonoBlock::SILENT; TRACED_SENDS],
+            sends: SendBuses::new(),
             sample_rate,
             longest_ear_delay_frames: longest_ear_delay as f32,
         }

@@ -15,6 +15,7 @@ use crate::dsp::signal::{History, Spline};
 /// How far behind its latest sample a [`History`] can be read.
 pub(crate) const HISTORY_LAG_FRAMES: usize = 32;
 
+#[derive(Clone)]
 pub(super) struct VirtualSpeakers {
     pub ears: RenderBus,
     feeds: Vec<History>,

@@ -13,6 +13,12 @@ use crate::error::{Error, Result};
 /// No signal may go beyond this, where full scale is 1.
 pub(crate) const LOUDEST_SAMPLE: f32 = 1000.0;
 
+/// Silence in place of what is not a number, would blast, or would turn denormal.
+#[inline]
+pub(crate) fn tame(sample: f32) -> f32 {
+    if (1e-10..=LOUDEST_SAMPLE).contains(&sample.abs()) { sample } else { 0.0 }
+}
+
 /// Mono or stereo sound in memory, at any rate. Clones share it.
 ///
 /// It is stored at twice its rate, 8 bytes a sample, which is what makes it so cheap to play at any pitch.

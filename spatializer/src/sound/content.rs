@@ -1,5 +1,7 @@
 //! Any kind of sound, with its effects, on its way to being played.
 
+use std::ops::Range;
+
 use kira::effect::{Effect, EffectBuilder};
 use kira::sound::SoundData;
 
@@ -8,7 +10,8 @@ use super::built_effect::BuiltEffect;
 use super::clip::Clip;
 use super::file_reader::FileReader;
 use super::live::{self, LiveWriter};
-use crate::error::Result;
+use super::loop_points::loop_frames_of;
+use crate::error::{Error, Result};
 
 /// Anything that [`Spatializer::play`](crate::Spatializer::play) takes. [`Clip`] and [`Bed`] convert into it.
 pub struct Sound {
@@ -48,6 +51,33 @@ impl Sound {
     pub fn live(sample_rate: u32, buffer_seconds: f32) -> Result<(Self, LiveWriter)> {
         let (reader, writer) = live::channel(sample_rate, buffer_seconds)?;
         Ok((Content::Live(reader).into(), writer))
+    }
+
+    /// Sets the part of a clip, bed or streamed file that repeats while it is [looped](crate::SoundSettings::looped),
+    /// in place of the file's own loop points. What comes before plays once, and what comes after plays when the loop
+    /// is switched off. Both ends are rounded to the nearest sample.
+    #[doc(alias("setLoopPoints", "loop_region", "intro"))]
+    pub fn with_loop_seconds(self, seconds: Range<f64>) -> Result<Self> {
+        let content = match self.content {
+            Content::Clip(clip) => {
+                let frames = loop_frames_of(&seconds, clip.sample_rate(), Some(clip.frames()))?;
+                Content::Clip(clip.with_loop_frames(frames)?)
+            }
+            Content::Bed(bed) => {
+                let length = bed.tracks[0].frames();
+                let frames = loop_frames_of(&seconds, bed.sample_rate(), Some(length))?;
+                Content::Bed(bed.with_loop_frames(frames)?)
+            }
+            Content::File(mut file) => {
+                let length = file.pages.file_frames.or(file.stated_frames);
+                file.loop_frames = Some(loop_frames_of(&seconds, file.sample_rate, length)?);
+                Content::File(file)
+            }
+            Content::Kira(_) | Content::Live(_) => {
+                return Err(Error::new("loop", "only clips, beds and streamed files can have one"));
+            }
+        };
+        Ok(Self { content, ..self })
     }
 
     /// Puts one of kira's effects on the sound, before it is placed. Beds take none.

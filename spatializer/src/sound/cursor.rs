@@ -11,7 +11,11 @@ impl LoopSpan {
     /// For a sound whose end is not known.
     pub const ENDLESS: Self = Self { start: 0.0, end: f64::INFINITY };
 
-    fn length(self) -> f64 {
+    pub fn in_seconds(self, units_per_second: f64) -> Self {
+        Self { start: self.start / units_per_second, end: self.end / units_per_second }
+    }
+
+    pub fn length(self) -> f64 {
         self.end - self.start
     }
 }
@@ -31,6 +35,10 @@ impl Cursor {
     #[inline(always)]
     pub fn repeats(&self) -> bool {
         self.repeats
+    }
+
+    pub fn is_looped(&self) -> bool {
+        self.is_looped
     }
 
     #[inline(always)]

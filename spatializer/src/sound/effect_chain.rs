@@ -16,9 +16,9 @@ const SILENCE: f32 = 1e-5;
 /// Filters that are fed exact silence sink into denormal numbers, which are many times slower.
 const NOISE_FLOOR: f32 = 1e-15;
 
-pub(super) type Frames = [Frame; BLOCK];
+pub(crate) type Frames = [Frame; BLOCK];
 
-pub(super) struct EffectChain {
+pub(crate) struct EffectChain {
     effects: Vec<Box<dyn Effect>>,
     seconds_per_frame: f64,
     longest_gap_blocks: usize,
@@ -53,6 +53,11 @@ impl EffectChain {
 
     pub fn is_empty(&self) -> bool {
         self.effects.is_empty()
+    }
+
+    /// For how long its output can be silent before more of its tail comes.
+    pub fn longest_gap_blocks(&self) -> usize {
+        self.longest_gap_blocks
     }
 
     /// For a block of the sound itself.

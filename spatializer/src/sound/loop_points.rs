@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 
+/// People round a sound's length to milliseconds.
+const END_TOLERANCE_SECONDS: f64 = 0.000_501;
+
 pub(super) fn check_loop(frames: &Range<u64>, length_frames: u64) -> Result<()> {
     if frames.start < frames.end && frames.end <= length_frames {
         return Ok(());
@@ -11,6 +14,31 @@ pub(super) fn check_loop(frames: &Range<u64>, length_frames: u64) -> Result<()> 
     let Range { start, end } = frames;
     let cause = format!("frames {start} to {end} are no part of a sound of {length_frames} frames");
     Err(Error::new("loop", cause))
+}
+
+/// The frames of a loop that is given in seconds. A stream's length may be unknown.
+pub(super) fn loop_frames_of(
+    seconds: &Range<f64>,
+    sample_rate: u32,
+    length_frames: Option<u64>,
+) -> Result<Range<u64>> {
+    let Range { start, end } = *seconds;
+    let refuse =
+        |cause: String| Err(Error::new("loop", format!("is from {start} to {end} s, {cause}")));
+    let rate = f64::from(sample_rate);
+    if !(start >= 0.0 && end <= 1e9) {
+        return refuse("but both must be from 0 to 1e9".into());
+    }
+    let [first, last] = [start, end].map(|seconds| (seconds * rate).round() as u64);
+    if first >= last {
+        return refuse("but must end at least one sample after it starts".into());
+    }
+    match length_frames {
+        Some(length) if first >= length || end > length as f64 / rate + END_TOLERANCE_SECONDS => {
+            refuse(format!("but the sound ends at {:.3} s", length as f64 / rate))
+        }
+        length => Ok(first..last.min(length.unwrap_or(u64::MAX))),
+    }
 }
 
 /// What can be kept of a file's own loop points once its length is known, and a warning if that is not all.

@@ -1,14 +1,17 @@
 //! The settings of one playing sound.
 
+use std::ops::RangeInclusive;
+
 use super::attenuation::Attenuation;
 use super::directivity::Directivity;
 use crate::error::Result;
 use crate::setters::setters;
 use crate::validate::{amplitude, check_fade, check_range};
 
-const SLOWEST_SPEED: f32 = 0.01;
+/// The speeds at which a sound moves.
+pub(crate) const SPEEDS: RangeInclusive<f32> = 0.01..=16.0;
 
-/// A group of sounds with one volume and one pause switch. See [`Spatializer::bus`](crate::Spatializer::bus).
+/// A group of sounds with one volume, pause switch and list of effects. See [`Spatializer::bus`](crate::Spatializer::bus).
 #[doc(alias = "ChannelGroup", alias = "submix", alias = "mixer group")]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
 pub struct BusId(pub(crate) u8);
@@ -16,6 +19,14 @@ pub struct BusId(pub(crate) u8);
 impl BusId {
     /// The bus that every sound passes through, after its own.
     pub const MASTER: Self = Self(0);
+
+    /// How many there can be, with the master.
+    pub(crate) const COUNT: usize = 256;
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0.into()
+    }
 }
 
 /// What a sound's pose means.
@@ -199,13 +210,13 @@ impl SoundSettings {
 
     /// Whether its speed is too low to play at.
     pub fn stands_still(&self) -> bool {
-        self.speed < SLOWEST_SPEED
+        self.speed < *SPEEDS.start()
     }
 
     /// Refuses a value that is out of range, with the field as the error's subject.
     pub fn validate(&self) -> Result<()> {
         amplitude("volume_db", self.volume_db)?;
-        check_range("speed", self.speed, 0.0..=16.0)?;
+        check_range("speed", self.speed, 0.0..=*SPEEDS.end())?;
         check_range("air_absorption", self.air_absorption, 0.0..=100.0)?;
         check_range("doppler", self.doppler, 0.0..=10.0)?;
         check_range("radius_metres", self.radius_metres, 0.0..=1e6)?;

@@ -3,8 +3,8 @@
 use kira::{Frame, info::Info};
 
 use super::built_effect::BuiltEffect;
-use super::clip::LOUDEST_SAMPLE;
-use super::cursor::Cursor;
+use super::clip::tame;
+use super::cursor::{Cursor, LoopSpan};
 use super::effect_chain::{EffectChain, Frames};
 use super::generator::{Generator, Recording};
 use super::look_ahead::LookAhead;
@@ -78,6 +78,16 @@ impl Stream {
 
     pub fn is_in_loop(&self) -> bool {
         matches!(&self.generator, Generator::Recorded(recording, cursor) if cursor.is_in_loop(recording.loop_span()))
+    }
+
+    /// Its recording's loop in seconds, and whether it will turn back there.
+    pub fn loop_seconds(&self) -> (LoopSpan, bool) {
+        match &self.generator {
+            Generator::Recorded(recording, cursor) => {
+                (recording.loop_span().in_seconds(recording.units_per_second()), cursor.repeats())
+            }
+            _ => (LoopSpan::ENDLESS, false),
+        }
     }
 
     /// How far into the sound a position in the history is.
@@ -203,9 +213,4 @@ fn add_fading_out(old: &Frames, frames: &mut Frames) {
     for (index, (frame, old)) in frames.iter_mut().zip(old).enumerate() {
         *frame += *old * (1.0 - smoothstep(index as f32 / BLOCK as f32));
     }
-}
-
-/// Silence in place of what is not a number, would blast, or would turn denormal.
-fn tame(sample: f32) -> f32 {
-    if (1e-10..=LOUDEST_SAMPLE).contains(&sample.abs()) { sample } else { 0.0 }
 }

@@ -18,7 +18,7 @@ use crate::dsp::smoothing::flush_denormal;
 #[derive(Clone, Default)]
 pub(crate) struct ShelfState {
     /// Two for the low shelf, and then two for the high.
-    integrators: [Lanes; 4],
+    pub integrators: [Lanes; 4],
     /// Lanes whose integrators hold their own signal's past. The others start from rest.
     pub warm: LaneSet,
 }

@@ -84,12 +84,12 @@ impl DiffuseField {
         self.volume.set_target(volume);
         if self.is_silent() {
             self.volume = Glide::at(volume);
-            if scratch.sends.iter().chain(&scratch.traced_sends).all(MonoBlock::is_silent) {
+            if scratch.sends.is_silent() {
                 return;
             }
         }
         self.waves.fill(MonoBlock::SILENT);
-        for (reverb, send) in self.reverbs.iter_mut().zip(&scratch.sends) {
+        for (reverb, send) in self.reverbs.iter_mut().zip(&scratch.sends.boxes) {
             let spread = Ramp::constant(&[1.0; LANES]);
             reverb.process(
                 send,
@@ -100,20 +100,16 @@ impl DiffuseField {
             );
         }
         for (reverb, sends) in
-            self.traced_reverbs.iter_mut().zip(scratch.traced_sends.as_chunks().0)
+            self.traced_reverbs.iter_mut().zip(scratch.sends.traced.as_chunks().0)
         {
             reverb.process(sends, context.slow_retention, &scratch.equalizer, &mut self.waves);
         }
-        scratch.traced_sends.fill(MonoBlock::SILENT);
-        self.decorrelator.process(&scratch.sends[SPREAD_SEND], &mut self.waves);
-        scratch.sends.fill(MonoBlock::SILENT);
+        self.decorrelator.process(&scratch.sends.boxes[SPREAD_SEND], &mut self.waves);
+        scratch.sends.clear();
 
         let volume = Ramp::new(self.volume.get(), self.volume.advance(context.quick_retention));
         if volume != Ramp::constant(1.0) {
-            for wave in self.waves.iter_mut() {
-                let at_full_volume = std::mem::replace(wave, MonoBlock::SILENT);
-                wave.add_ramped(&at_full_volume, volume);
-            }
+            self.waves.iter_mut().for_each(|wave| wave.scale(volume));
         }
         for (history, wave) in self.histories.iter_mut().zip(self.waves.iter()) {
             history.push(wave);

@@ -4,7 +4,8 @@ use glam::Mat3;
 
 use crate::dsp::lanes::{LANES, LaneSet, Lanes};
 use crate::dsp::ramp::Ramp;
-use crate::mixer::buses::Buses;
+use crate::mixer::buses::route::Routes;
+use crate::mixer::buses::tree::BusTree;
 use crate::mixer::direct_effects::DirectEffects;
 use crate::mixer::direct_smoother::DirectSmoother;
 use crate::mixer::indirect::IndirectPool;
@@ -13,7 +14,6 @@ use crate::propagation::free_field_lanes::SourceLanes;
 use crate::protocol::SourceMotion;
 use crate::render::batch::ArrivalBatch;
 use crate::sound::Placement;
-use crate::validate::amplitude_of;
 
 /// The sets of lanes say which voices need more than the vector kernels, so that the others cost nothing extra.
 pub(crate) struct VoiceGroup {
@@ -37,6 +37,13 @@ pub(crate) struct VoiceGroup {
     pub(super) with_indirect: LaneSet,
     /// Those of which nothing was heard just before this block: the fresh ones, and those that start or have sought.
     pub(super) from_silence: LaneSet,
+    /// Those whose volume or speed is fading.
+    pub(super) automated: LaneSet,
+    /// Those that have a meter of their own.
+    pub(super) metered: LaneSet,
+    /// The gains that each was last metered with: its own, and that in its bus.
+    pub(super) metered_gains: [[f32; 2]; LANES],
+    pub(super) routes: Routes,
     /// Each voice's speed and Doppler shift together, in the last block.
     pub(super) pitches: Lanes,
     /// Each voice's volume with its fades. The start counts only for those that come from silence.
@@ -62,6 +69,10 @@ impl VoiceGroup {
             propagated: LaneSet::NONE,
             with_indirect: LaneSet::NONE,
             from_silence: LaneSet::NONE,
+            automated: LaneSet::NONE,
+            metered: LaneSet::NONE,
+            metered_gains: [[0.0; 2]; LANES],
+            routes: Routes::default(),
             pitches: [1.0; LANES],
             levels: Ramp::constant([0.0; LANES]),
             send_levels: Ramp::constant([0.0; LANES]),
@@ -77,7 +88,7 @@ impl VoiceGroup {
         &mut self,
         lane: usize,
         mut voice: Box<Voice>,
-        buses: &Buses,
+        buses: &BusTree,
         head: Mat3,
     ) {
         voice.direct = DirectEffects::NONE;
@@ -103,6 +114,8 @@ impl VoiceGroup {
             &mut self.changing,
             &mut self.propagated,
             &mut self.with_indirect,
+            &mut self.automated,
+            &mut self.metered,
         ] {
             set.set(lane, false);
         }
@@ -124,7 +137,7 @@ impl VoiceGroup {
     }
 
     /// Takes up any change in a voice. `head` turns the head's axes into the world's.
-    pub(in crate::mixer) fn configure(&mut self, lane: usize, buses: &Buses, head: Mat3) {
+    pub(in crate::mixer) fn configure(&mut self, lane: usize, buses: &BusTree, head: Mat3) {
         let Some(voice) = &mut self.voices[lane] else { return };
         let settings = &voice.settings;
         let is_head_locked = settings.placement == Placement::HeadLocked;
@@ -135,23 +148,65 @@ impl VoiceGroup {
         self.sources.configure(lane, settings, is_point);
         self.smoother.configure(lane, settings, is_point);
 
-        let is_music = voice.bed.is_none() && settings.placement == Placement::Music;
+        self.automated.set(lane, voice.is_automated());
+        self.metered.set(lane, voice.meter.is_some());
         if self.just_assigned.contains(lane) {
-            self.music.set(lane, is_music);
+            self.music.set(lane, is_music(voice));
+            self.routes.set(lane, buses.route(settings.bus));
         }
-        voice.playback.set_rerouting(is_music != self.music.contains(lane));
-        // Both clear themselves when there turns out to be nothing to do.
-        self.changing.set(lane, true);
+        // It clears itself when there turns out to be nothing to do.
         self.propagated.set(lane, true);
+        self.check_route(lane, buses);
+    }
+
+    /// Takes up a change in the buses' routes. If that `is_seamless` the voices jump, and otherwise they fade.
+    pub(in crate::mixer) fn reroute(&mut self, buses: &BusTree, is_seamless: bool) {
+        for lane in self.occupied {
+            if let Some(voice) = &self.voices[lane]
+                && is_seamless
+                && !voice.playback.is_rerouting()
+            {
+                self.routes.set(lane, buses.route(voice.settings.bus));
+            }
+            self.check_route(lane, buses);
+        }
+    }
+
+    /// Shuts the gate of a voice that is not where it should be rendered.
+    fn check_route(&mut self, lane: usize, buses: &BusTree) {
+        let Some(voice) = &mut self.voices[lane] else { return };
+        let is_on_route = self.routes.get(lane) == buses.route(voice.settings.bus);
+        voice.playback.set_rerouting(!is_on_route || is_music(voice) != self.music.contains(lane));
+        // It clears itself when there turns out to be nothing to do.
+        self.changing.set(lane, true);
         self.refresh_volume(lane, buses);
     }
 
-    pub(in crate::mixer) fn refresh_volume(&mut self, lane: usize, buses: &Buses) {
-        if let Some(voice) = &self.voices[lane] {
-            let settings = &voice.settings;
-            let before_master = amplitude_of(settings.volume_db) * buses.amplitude(settings.bus);
-            self.smoother.send_volume[lane] = before_master;
-            self.smoother.volume[lane] = before_master * buses.master_amplitude();
+    /// Moves a voice whose gate has shut to where it should be rendered.
+    pub(super) fn take_new_route(&mut self, lane: usize, buses: &BusTree) {
+        if let Some(voice) = &mut self.voices[lane]
+            && voice.playback.take_new_route()
+        {
+            self.music.set(lane, is_music(voice));
+            self.routes.set(lane, buses.route(voice.settings.bus));
+            self.propagated.set(lane, true);
+            self.refresh_volume(lane, buses);
+            self.smoother.jump_volumes(lane);
         }
     }
+
+    /// A voice on its way to another mix keeps the volume that suits the old one.
+    pub(in crate::mixer) fn refresh_volume(&mut self, lane: usize, buses: &BusTree) {
+        if let Some(voice) = &self.voices[lane]
+            && self.routes.get(lane) == buses.route(voice.settings.bus)
+        {
+            let (amplitude, gains) = (voice.amplitude(), buses.input(voice.settings.bus));
+            self.smoother.send_volume[lane] = amplitude * gains.send;
+            self.smoother.volume[lane] = amplitude * gains.output;
+        }
+    }
+}
+
+fn is_music(voice: &Voice) -> bool {
+    voice.bed.is_none() && voice.settings.placement == Placement::Music
 }

@@ -3,6 +3,7 @@
 //! In each block a group is first [`prepare`]d, which touches no audio, and then [`render`]ed.
 
 mod lanes;
+mod metering;
 mod prepare;
 mod render;
 

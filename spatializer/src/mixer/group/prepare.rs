@@ -5,6 +5,7 @@ use crate::dsp::equalizer::split_bands;
 use crate::dsp::lanes::{LaneSet, Lanes};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::simd::vectorized;
+use crate::mixer::buses::mixes::Mixes;
 use crate::mixer::context::BlockContext;
 use crate::mixer::direct_effects::DirectEffects;
 use crate::mixer::indirect::IndirectPool;
@@ -14,21 +15,26 @@ use crate::propagation::poses::Emitter;
 use crate::propagation::space::NO_TRACED_SENDS;
 use crate::propagation::{free_field, propagate};
 use crate::render::batch::{SPREAD_SEND, set_shelves};
-use crate::render::cross_fade::CrossFade;
 use crate::render::near_field::FADE_METRES;
 
 impl VoiceGroup {
-    /// `turn` is the group's in a cross-fade of the `pipelines`.
+    /// `turn` is the group's in a cross-fade of renderers.
     pub(in crate::mixer) fn prepare(
         &mut self,
         context: &BlockContext,
         pool: &mut IndirectPool,
         turn: usize,
-        pipelines: &mut CrossFade,
+        mixes: &mut Mixes,
     ) {
         self.batch.begin_block();
         self.fresh = std::mem::take(&mut self.just_assigned);
         self.from_silence = self.fresh;
+        for lane in self.changing {
+            self.take_new_route(lane, context.buses);
+        }
+        for lane in self.automated {
+            self.advance_automation(lane, context);
+        }
 
         let mut direct = vectorized!(self.sources.direct_arrivals(&context.listener));
         let propagated =
@@ -54,12 +60,20 @@ impl VoiceGroup {
         }
         self.set_steps(context);
         for lane in self.changing {
-            self.run_playback(lane, context, turn, pipelines);
+            self.run_playback(lane, context, turn, mixes);
         }
         for lane in propagated.without(self.music | self.beds) {
             self.send_to_traced(lane);
         }
         vectorized!(self.classify(!propagated.is_empty()));
+    }
+
+    fn advance_automation(&mut self, lane: usize, context: &BlockContext) {
+        if let Some(voice) = &mut self.voices[lane] {
+            voice.advance_automation(context.clock.block_seconds());
+            self.automated.set(lane, voice.is_automated());
+            self.refresh_volume(lane, context.buses);
+        }
     }
 
     /// Asks propagation for one voice's arrivals and sends, and moves what is heard towards them.
@@ -154,13 +168,9 @@ impl VoiceGroup {
         lane: usize,
         context: &BlockContext,
         turn: usize,
-        pipelines: &mut CrossFade,
+        mixes: &mut Mixes,
     ) {
         let Some(voice) = self.voices[lane].as_deref_mut() else { return };
-        if voice.playback.take_new_route() {
-            self.music.set(lane, !self.music.contains(lane));
-            self.propagated.set(lane, true);
-        }
         let mut conditions = voice.conditions(
             context.clock,
             context.read_ahead,
@@ -168,8 +178,9 @@ impl VoiceGroup {
             context.listener.sighting,
         );
         // A bed of a new kind waits for its decoder rather than lose its opening.
-        if let Some(player) = &voice.bed {
-            let mut heard_through = pipelines.weighted(turn + lane);
+        if let Some(player) = voice.bed.as_ref().filter(|_| voice.awaits_decoder()) {
+            let mut heard_through =
+                mixes.get(self.routes.get(lane)).pipelines.weighted(turn + lane);
             conditions.can_start =
                 heard_through.all(|(pipeline, _)| pipeline.can_decode(player.kind()));
         }

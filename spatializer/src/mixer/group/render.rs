@@ -1,17 +1,16 @@
-//! Hands a prepared group's signals to the renderer and the output.
+//! Hands a prepared group's signals to the mixes.
 
 use super::lanes::VoiceGroup;
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::{self, ReadHead};
 use crate::mixer::bed::BedBlock;
+use crate::mixer::buses::mixes::Mixes;
 use crate::mixer::context::BlockContext;
 use crate::mixer::indirect::{DirectSound, IndirectList};
-use crate::mixer::output::OutputMixer;
 use crate::mixer::playhead::Signal;
 use crate::mixer::voice::Voice;
 use crate::render::batch::ReadHeads;
-use crate::render::cross_fade::CrossFade;
 use crate::render::scratch::Scratch;
 use crate::sound::stream::Workspace;
 
@@ -39,25 +38,25 @@ impl VoiceGroup {
     pub(in crate::mixer) fn render_direct(
         &mut self,
         turn: usize,
-        pipelines: &mut CrossFade,
+        mixes: &mut Mixes,
         scratch: &mut Scratch,
     ) {
         let heads: ReadHeads = std::array::from_fn(|lane| match &self.voices[lane] {
             Some(voice) => direct_head(voice, self.smoother.air_metres[lane]),
             None => ReadHead::SILENT,
         });
-        pipelines.add(turn, &mut self.batch, &heads, scratch);
+        mixes.add(turn, &mut self.batch, &heads, &self.routes, scratch);
     }
 
-    /// Adds the voices that have no place to the output.
-    pub(in crate::mixer) fn render_music(&self, output: &mut OutputMixer, scratch: &mut Scratch) {
+    /// Adds the voices that have no place to their mixes.
+    pub(in crate::mixer) fn render_music(&self, mixes: &mut Mixes, scratch: &mut Scratch) {
         for lane in self.music {
             let gain = self.gain(lane);
             if let Some(voice) = self.voices[lane].as_deref().filter(|_| !gain.is_zero()) {
                 let Voice { playhead, step, .. } = voice;
                 let mid = playhead.read_head(playhead.mid(), *step);
                 let side = playhead.read_head(playhead.side(), *step);
-                output.add_music(&mid, &side, gain, scratch);
+                mixes.get(self.routes.get(lane)).add_music(&mid, &side, gain, scratch);
             }
         }
     }
@@ -67,7 +66,7 @@ impl VoiceGroup {
         &mut self,
         turn: usize,
         context: &BlockContext,
-        pipelines: &mut CrossFade,
+        mixes: &mut Mixes,
         scratch: &mut Scratch,
         channels: &mut [MonoBlock],
     ) {
@@ -81,6 +80,7 @@ impl VoiceGroup {
             player.follow_rotation(motion.rotation, retention);
             let orientation = &context.orientation;
             let block = BedBlock { playhead, step: *step, settings, orientation, gain };
+            let pipelines = &mut mixes.get(self.routes.get(lane)).pipelines;
             player.render(&block, turn + lane, pipelines, scratch, channels);
         }
     }
@@ -103,6 +103,7 @@ impl VoiceGroup {
                 send_level: self.send_levels.as_ref().map(|levels| levels[lane]),
                 previous_pitch_ratio: self.batch.previous_pitch_ratio[lane],
                 air_absorption: voice.settings.air_absorption,
+                route: self.routes.get(lane),
             };
             Some((&voice.indirect, direct))
         })

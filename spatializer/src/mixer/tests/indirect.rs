@@ -7,6 +7,8 @@ use crate::config::{Config, Output};
 use crate::dsp::block::{BLOCK, MonoBlock};
 use crate::dsp::ramp::Ramp;
 use crate::dsp::resampler::reach;
+use crate::mixer::buses::mixes::Mixes;
+use crate::mixer::buses::tree::BusTree;
 use crate::mixer::clock::Clock;
 use crate::mixer::context::{BlockContext, QUICK_SECONDS, ReadAhead, SLOW_SECONDS};
 use crate::mixer::indirect::{DirectSound, IndirectList, IndirectPool};
@@ -14,7 +16,6 @@ use crate::mixer::playhead::{Playhead, Signal};
 use crate::propagation::arrival::{Arrival, ArrivalId, MAX_DELAY_SECONDS, MAX_INDIRECT};
 use crate::propagation::environment::Environment;
 use crate::propagation::poses::Listener;
-use crate::render::cross_fade::CrossFade;
 use crate::render::design::Designer;
 use crate::render::orientation::Orientation;
 use crate::render::scratch::Scratch;
@@ -36,8 +37,8 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
     let config = Config::default().with_output(Output::Ambix { order: 1 });
     let pipeline = Designer::default().design(&config, &[], RATE as u32).unwrap();
     let latency = pipeline.latency_frames;
-    let mut pipelines = CrossFade::default();
-    pipelines.switch_to(pipeline, true);
+    let mut mixes = Mixes::new(RATE as u32);
+    mixes.main.pipelines.switch_to(pipeline, true);
     let clock = Clock::new(RATE as u32);
     let context = BlockContext {
         clock,
@@ -51,6 +52,7 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
         },
         orientation: Orientation::default(),
         environment: &Environment::default(),
+        buses: &BusTree::new(),
         read_ahead: ReadAhead { source_frames: 32, bed_frames: 32 },
         quick_retention: clock.retention(QUICK_SECONDS),
         slow_retention: clock.retention(SLOW_SECONDS),
@@ -78,11 +80,12 @@ fn record(signal: Signal, blocks: usize, wanted: impl Fn(usize) -> Vec<Arrival>)
             send_level: Ramp::constant(1.0),
             previous_pitch_ratio: 1.0,
             air_absorption: 0.0,
+            route: None,
         };
         let mut out = MonoBlock::silence(4);
-        pipelines.pipelines().for_each(|it| it.begin(&Orientation::default()));
-        pool.render([(&list, direct)].into_iter(), &mut pipelines, &mut scratch);
-        pipelines.pipelines().for_each(|it| it.finish(&mut scratch, &mut out));
+        mixes.main.pipelines.pipelines().for_each(|it| it.begin(&Orientation::default()));
+        pool.render([(&list, direct)].into_iter(), &mut mixes, &mut scratch);
+        mixes.main.pipelines.pipelines().for_each(|it| it.finish(&mut scratch, &mut out));
         recorded.iter_mut().zip(&out).for_each(|(channel, block)| channel.extend(block.iter()));
         playhead.advance(2.0 * BLOCK as f64);
     }

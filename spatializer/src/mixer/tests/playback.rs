@@ -30,6 +30,7 @@ impl Machine {
             step: 2.0,
             ahead_frames: 32,
             endpoints: Default::default(),
+            lead_in: playhead.lead_in(),
             can_start: true,
         };
         Self { playhead, playback, conditions }

@@ -16,6 +16,7 @@ use crate::render::basis::{Basis, order_weights};
 use crate::render::method::{BedRoute, BusShape, Method};
 use crate::renderer_name::{AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights};
 
+#[derive(Clone)]
 pub(super) struct Ambisonics {
     basis: Basis,
     /// Magnitude least squares spreads the treble over all its orders, so a bed that lacks some

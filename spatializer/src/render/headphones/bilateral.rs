@@ -17,6 +17,7 @@ use crate::maths::{EAR_SECONDS, EAR_SIDES, harmonic_count, harmonics_lanes};
 use crate::render::basis::Basis;
 use crate::render::method::{BusShape, Method};
 
+#[derive(Clone)]
 pub(super) struct Bilateral {
     order: usize,
     /// Frames from the centre of the head to an ear.

@@ -24,15 +24,17 @@ use crate::render::method::{BusShape, Method};
 const LATEST_SECONDS: f32 = 0.001;
 
 /// A response without its delay, and that delay in frames.
+#[derive(Clone)]
 struct Response {
     spectrum: Box<[ComplexLanes]>,
     delay: f32,
 }
 
+#[derive(Clone)]
 pub(super) struct Direct {
-    triangulation: Triangulation,
+    triangulation: Arc<Triangulation>,
     /// `[direction][ear]`.
-    responses: Vec<[Response; 2]>,
+    responses: Arc<[[Response; 2]]>,
     /// What a source inside the head is heard through.
     inside: Response,
     forward: Arc<dyn RealToComplex<f32>>,
@@ -86,7 +88,7 @@ impl Direct {
             .collect();
         let inside = response(&hrtf.common, 0.0);
         Self {
-            triangulation: hrtf.triangulation.clone(),
+            triangulation: Arc::new(hrtf.triangulation.clone()),
             responses,
             inside,
             samples: vec![0.0; size],

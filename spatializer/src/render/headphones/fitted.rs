@@ -3,6 +3,8 @@
 //! A source is a delay and a few gains for each ear. They come from a table that is interpolated between the measured
 //! directions.
 
+use std::sync::Arc;
+
 use fearless_simd::dispatch;
 
 use super::filters::{EARLIEST_SECONDS, to_filters};
@@ -18,9 +20,10 @@ use crate::hrtf::spectrum::{INTERAURAL_SECONDS, itd_band_lag, itd_cross_spectrum
 use crate::maths::lead_frames;
 use crate::render::method::{BusShape, Method};
 
+#[derive(Clone)]
 pub(super) struct Fitted {
     filters: usize,
-    table: GainTable,
+    table: Arc<GainTable>,
     convolver: Convolver,
 }
 
@@ -41,7 +44,8 @@ impl Fitted {
         }
         let spectra = ears.map(|ear| ear.filters);
         let convolver = Convolver::new(0, &to_filters(&spectra, hrtf, centre_frames as usize));
-        Self { filters, table: GainTable::new(&hrtf.triangulation, &gains, &delays), convolver }
+        let table = Arc::new(GainTable::new(&hrtf.triangulation, &gains, &delays));
+        Self { filters, table, convolver }
     }
 }
 

@@ -17,6 +17,7 @@ use crate::hrtf::PreparedHrtf;
 use crate::maths::{legendre, legendre_lanes};
 use crate::render::method::{BedRoute, BusShape, Method};
 
+#[derive(Clone)]
 pub(super) struct Hos {
     order: usize,
     convolver: Convolver,

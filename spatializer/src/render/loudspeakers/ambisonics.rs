@@ -24,6 +24,7 @@ const VIRTUAL_LOUDSPEAKERS: usize = 2400;
 /// a source below a dome or behind a frontal array would otherwise blast.
 const MOST_POWER: f32 = 4.0;
 
+#[derive(Clone)]
 pub(super) struct Ambisonics {
     basis: Basis,
     /// Flat `[loudspeaker][bus channel]`.

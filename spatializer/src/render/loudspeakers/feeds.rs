@@ -19,6 +19,7 @@ const FASTEST_METRES_PER_SECOND: f32 = 3.0;
 
 /// Keeps every loudspeaker as far from the head, to the ear, as the farthest one is from the
 /// listening position (Hollebon and Fazi, section II-A). That one is late by [`Self::latency_frames`].
+#[derive(Clone)]
 pub(crate) struct Feeds {
     pub music: MusicFeeds,
     area: ListeningArea,
@@ -35,6 +36,7 @@ pub(crate) struct Feeds {
 }
 
 /// The way from one loudspeaker's signal to its output channel.
+#[derive(Clone)]
 struct Feed {
     channel: usize,
     trim: f32,
@@ -42,6 +44,7 @@ struct Feed {
 }
 
 /// Takes the bass out of every loudspeaker's signal, and plays it on the subwoofer.
+#[derive(Clone)]
 struct BassManagement {
     crossovers: Vec<Crossover>,
     subwoofer: Feed,

@@ -14,6 +14,7 @@ pub(super) fn loudspeaker_directions(layout: &Layout) -> Vec<Vec3> {
 }
 
 /// The loudspeakers, and the sphere round the listening position in which the head is followed. All is in metres.
+#[derive(Clone)]
 pub(super) struct ListeningArea {
     pub loudspeakers: Vec<Vec3>,
     pub radius: f32,

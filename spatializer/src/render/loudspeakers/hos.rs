@@ -32,6 +32,7 @@ fn aliasing_hertz(order: usize) -> f32 {
     order as f32 * SPEED_OF_SOUND / (TAU * HEAD_RADIUS)
 }
 
+#[derive(Clone)]
 pub(super) struct Hos {
     order: usize,
     beta: Beta,

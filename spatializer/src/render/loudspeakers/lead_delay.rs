@@ -9,6 +9,7 @@ use crate::pose::Pose;
 use crate::render::method::{Axes, BedRoute, BusShape, Method};
 
 /// A method of plain gains, made late. It passes on only the functions that loudspeaker renderers use.
+#[derive(Clone)]
 pub(super) struct LeadDelay {
     method: Box<dyn Method>,
     frames: usize,

@@ -9,12 +9,14 @@ use crate::maths::{SPEED_OF_SOUND, amplitude};
 
 /// Gives music its loudspeakers' trim, distance and bass management. It does not follow the head,
 /// and its delays are whole frames, so on an even layout it passes unchanged.
+#[derive(Clone)]
 pub(crate) struct MusicFeeds {
     sides: [Side; 2],
     /// The channel and its gain.
     subwoofer: Option<(usize, f32)>,
 }
 
+#[derive(Clone)]
 struct Side {
     input: MonoBlock,
     crossover: Option<Crossover>,

@@ -16,11 +16,13 @@ use crate::render::method::{Axes, BusShape, Method};
 /// on the unit sphere: about 3° either side of the border. A hard switch would click.
 const HANDOVER: f32 = 0.1;
 
+#[derive(Clone)]
 pub(super) struct Panning {
     directions: Vec<Vec3>,
     law: PanningLaw,
 }
 
+#[derive(Clone)]
 enum PanningLaw {
     Vbap(Vbap),
     Nearest { handover: f32 },

@@ -20,6 +20,7 @@ const SIDE_HOLE_DEG: f32 = 20.0;
 const APART_DEG: f32 = 5.0;
 
 /// Vbap between the loudspeakers, with imaginary ones in the holes.
+#[derive(Clone)]
 pub(super) struct Vbap {
     triangulation: Triangulation,
     /// For each corner, the real loudspeakers that play it and their gains.

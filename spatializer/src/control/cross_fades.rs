@@ -1,0 +1,34 @@
+//! Which sounds are being replaced by which.
+
+use super::sound_table::{SoundId, SoundTable};
+
+#[derive(Default)]
+pub(super) struct CrossFades {
+    /// Each old sound with the new one that it makes way for.
+    pairs: Vec<(SoundId, SoundId)>,
+}
+
+impl CrossFades {
+    /// Notes a cross-fade, and gives all the sounds that it ends. If an old one `has_not_begun`, those are also the
+    /// ones that it was to replace.
+    pub fn add(
+        &mut self,
+        old: &[SoundId],
+        new: SoundId,
+        has_not_begun: impl Fn(SoundId) -> bool,
+    ) -> Vec<SoundId> {
+        let handed_on = self.pairs.iter().filter(|(_, by)| old.contains(by) && has_not_begun(*by));
+        let ended: Vec<_> = old.iter().copied().chain(handed_on.map(|&(it, _)| it)).collect();
+        self.pairs.retain(|(replaced, _)| !ended.contains(replaced));
+        self.pairs.extend(ended.iter().map(|&replaced| (replaced, new)));
+        ended
+    }
+
+    pub fn is_replaced(&self, id: SoundId) -> bool {
+        self.pairs.iter().any(|&(replaced, _)| replaced == id)
+    }
+
+    pub fn forget_ended(&mut self, sounds: &SoundTable) {
+        self.pairs.retain(|&(old, new)| sounds.get(old).and(sounds.get(new)).is_some());
+    }
+}

@@ -1,0 +1,123 @@
+//! What ties sounds together in time: cross-fades, stems and starts on a beat.
+
+use super::record::{Kind, Record};
+use super::sound_table::SoundId;
+use super::spatializer::Spatializer;
+use crate::error::{Error, Result};
+use crate::protocol::{BeatCue, Leader, Replacement};
+use crate::tempo::{Quantize, Tempo};
+use crate::validate::check_fade;
+
+impl Spatializer {
+    /// Fades in sounds that were played since the last commit, and fades out and stops others, with constant power.
+    ///
+    /// The old ones begin to fade when the first new one begins, also if that waits for a time or a
+    /// [beat](Self::start_on_beat). They play on if it is stopped before that. An old one that has not begun hands on
+    /// those that it was to replace. With 0 seconds it is a cut, and the new ones keep their attack.
+    #[doc(alias = "crossfade", alias = "transition")]
+    pub fn cross_fade(&mut self, old: &[SoundId], new: &[SoundId], seconds: f32) -> Result<()> {
+        check_fade("fade_seconds", seconds)?;
+        self.check_new("cross_fade", new)?;
+        let Some(leader) = new.first().and_then(|&first| self.leader(first)) else {
+            return Err(Error::new("cross_fade", "has no new sound; `fade_out` ends the old"));
+        };
+        if old.iter().any(|id| new.contains(id)) {
+            return Err(Error::new("cross_fade", "a sound cannot replace itself"));
+        }
+        for id in self.with_fellows(new) {
+            if let Some(voice) = self.sounds.get_mut(id).and_then(Record::new_voice) {
+                voice.cross_fade_in(seconds);
+            }
+        }
+        let meters = &self.queues.meters;
+        let has_not_begun = |id: SoundId| !meters.place(id.slot).has_begun;
+        for id in self.cross_fades.add(old, new[0], has_not_begun) {
+            if let Some(record) = self.sounds.get_mut(id) {
+                record.extras_to_send().unsent_replacement = Some(Replacement { leader, seconds });
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes sounds that were played since the last commit the stems of one piece, which stay together to the sample.
+    ///
+    /// All take the first one's [`Start`](crate::Start) and speed. A pause of any holds all, also one by its bus. A seek
+    /// or a fade of the speed moves all. None has a Doppler shift or a travel time. Each keeps its own volume, bus and
+    /// place, and can be stopped alone. Switch their loops in one commit; in a loop's last 50 ms that counts for the
+    /// next pass.
+    #[doc(alias = "layers", alias = "AudioStreamSynchronized", alias = "vertical remixing")]
+    pub fn join_stems(&mut self, new: &[SoundId]) -> Result<()> {
+        self.check_new("join_stems", new)?;
+        for (index, &id) in new.iter().enumerate() {
+            if self.sounds.get(id).is_some_and(|record| record.kind == Kind::Stream) {
+                return Err(Error::new("join_stems", "a live or kira sound cannot be a stem"));
+            }
+            if new[..index].contains(&id) || self.stems.group_of(id).is_some() {
+                return Err(Error::new("join_stems", "a sound can be a stem only once"));
+            }
+        }
+        let mut timing = None;
+        let beat_cue =
+            new.iter().find_map(|&id| self.sounds.get(id)?.extras.as_ref()?.unsent_beat_cue);
+        for &id in new {
+            let Some(record) = self.sounds.get_mut(id) else { continue };
+            let own_start_seconds = record.start_seconds;
+            let Some(voice) = record.new_voice() else { continue };
+            let (first, start_seconds) =
+                *timing.get_or_insert((voice.stem_timing(), own_start_seconds));
+            voice.join_stem(first);
+            record.start_seconds = start_seconds;
+            record.extras_to_send().unsent_beat_cue = beat_cue;
+        }
+        self.stems.add(new.to_vec());
+        Ok(())
+    }
+
+    /// Has sounds that were played since the last commit begin on the next beat or bar of another, to the sample.
+    ///
+    /// The audio thread follows the music through its pauses, seeks, loops and changes of speed until then. If it
+    /// ends first, they begin at once. This replaces the time of their own [`Start`](crate::Start).
+    #[doc(alias = "quantize", alias = "stinger", alias = "ClockTime")]
+    pub fn start_on_beat(
+        &mut self,
+        new: &[SoundId],
+        music: SoundId,
+        tempo: Tempo,
+        on: Quantize,
+    ) -> Result<()> {
+        tempo.validate()?;
+        on.validate()?;
+        self.check_new("start_on_beat", new)?;
+        let followers = self.with_fellows(new);
+        if followers.contains(&music) {
+            return Err(Error::new("start_on_beat", "a sound cannot wait for its own beat"));
+        }
+        // With music that has ended, the mixer finds no such voice.
+        let leader = self.leader(music).unwrap_or(Leader { slot: 0, serial: u64::MAX });
+        for id in followers {
+            if let Some(record) = self.sounds.get_mut(id) {
+                record.start_seconds = 0.0;
+                record.extras_to_send().unsent_beat_cue = Some(BeatCue { leader, tempo, on });
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses any sound that the mixer already has.
+    pub(super) fn check_new(&mut self, call: &str, ids: &[SoundId]) -> Result<()> {
+        match ids.iter().all(|&id| self.sounds.get_mut(id).and_then(Record::new_voice).is_some()) {
+            true => Ok(()),
+            false => {
+                Err(Error::new(call, "takes only sounds that were played since the last commit"))
+            }
+        }
+    }
+
+    fn with_fellows(&self, ids: &[SoundId]) -> Vec<SoundId> {
+        ids.iter().flat_map(|&id| self.stems.with_fellows(id)).collect()
+    }
+
+    fn leader(&self, id: SoundId) -> Option<Leader> {
+        Some(Leader { slot: id.slot, serial: self.sounds.get(id)?.serial })
+    }
+}
