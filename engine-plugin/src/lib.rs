@@ -71,4 +71,6 @@ mod manual {
     struct Migrating;
     #[doc = include_str!("../../docs/faq.md")]
     struct Faq;
+    #[doc = include_str!("../../docs/sound-definitions.md")]
+    struct SoundDefinitions;
 }

@@ -17,7 +17,10 @@ pub use crate::level::{
 #[cfg(feature = "occluders")]
 pub use crate::occluders::components::{Occluder, OcclusionBudget, RayOcclusion};
 pub use crate::{
-    assets::types::{BedAsset, HrtfAsset, LayoutAsset},
+    assets::{
+        definition::SoundDefinitionAsset,
+        types::{BedAsset, HrtfAsset, LayoutAsset},
+    },
     buses::{SoundBus, SoundBuses},
     diagnostics::InterauralDiagnosticsPlugin,
     listener::components::{Listener, TrackingSpace},

@@ -3,6 +3,7 @@
 pub mod analysis;
 mod config;
 mod control;
+mod definition;
 mod device;
 mod dsp;
 mod easing;
@@ -12,6 +13,8 @@ pub mod files;
 mod geometry;
 #[doc(hidden)]
 pub mod hrtf;
+#[doc(hidden)]
+pub mod keys;
 mod layout;
 #[doc(hidden)]
 pub mod maths;
@@ -36,6 +39,7 @@ mod validate;
 
 pub use config::{Config, Output};
 pub use control::{Event, Metered, SoundId, SoundState, Spatializer, Stats};
+pub use definition::SoundDefinition;
 pub use device::{
     DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, ReopenReason,
     output_devices, output_hosts,
@@ -47,6 +51,8 @@ pub use error::{Error, Result};
 pub use files::BedFormat;
 pub use geometry::material::Material;
 pub use geometry::mesh::AcousticMesh;
+#[doc(hidden)]
+pub use geometry::stated_material::StatedMaterial;
 pub use geometry::tree::MeshTree;
 pub use glam;
 pub use hrtf::Hrtf;
@@ -65,6 +71,7 @@ pub use render::loudspeakers::Panner;
 pub use renderer_name::{
     AmbisonicsDecoder, AmbisonicsOptions, MixedScheme, OrderWeights, Renderer, VirtualArray,
 };
+pub use sound::variation::{ClipOrder, Variant, Variation};
 pub use sound::{
     Attenuation, Bed, BuiltEffect, BusId, Clip, Directivity, LiveWriter, Occlusion, Placement,
     Sound, SoundSettings, Start,

@@ -25,6 +25,9 @@ pub(super) static LAYOUT: LazyLock<Vec<&str>> = LazyLock::new(|| {
     [in_any_case("", &["ambdec"]), in_any_case("layout.", &["json", "toml"])].concat()
 });
 
+pub(super) static DEFINITION: LazyLock<Vec<&str>> =
+    LazyLock::new(|| in_any_case("sound.", &["toml"]));
+
 /// Bevy matches extensions exactly, so each spelling is listed. The lists last as long as the program.
 fn in_any_case(prefix: &str, extensions: &[&str]) -> Vec<&'static str> {
     let spellings = extensions.iter().flat_map(|extension| spellings(extension));

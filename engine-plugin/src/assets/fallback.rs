@@ -154,6 +154,7 @@ fn start_task<A: FileAsset>(
             return Ok(Finding::Unchanged);
         }
         let asset = A::decode(&name, bytes, &settings, &notes)?;
+        let asset = asset.load_dependencies(&files, &path).await?;
         let advice = format!(
             "is in use, although Bevy reports errors and never counts it as loaded: its .meta file \
              names {loader}; to end that, give it a .meta file that names {}",

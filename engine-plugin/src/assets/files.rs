@@ -14,7 +14,7 @@ use bevy_ecs::prelude::*;
 use interaural::{Error, Result};
 
 #[derive(Resource, Clone)]
-pub(super) struct AssetFiles {
+pub(crate) struct AssetFiles {
     pub server: AssetServer,
     /// Where the game's maker puts files.
     pub source_folder: PathBuf,

@@ -2,7 +2,7 @@
 //!
 //! `.meta` files name a loader by its type path, so none may be renamed or moved.
 
-use bevy_asset::{Asset, AssetLoader, LoadContext, io::Reader};
+use bevy_asset::{Asset, AssetLoader, AssetPath, LoadContext, io::Reader};
 use bevy_kira_audio::AudioSource;
 use bevy_reflect::TypePath;
 use interaural::{Bed, BedFormat, Error, Hrtf, Layout, Result, files::MAX_SAMPLES, text};
@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     decode_sound::decode_sound,
     extensions,
-    files::read_all,
+    files::{AssetFiles, read_all},
     notes::FileNotes,
     types::{BedAsset, EncodedSound, HrtfAsset, LayoutAsset},
 };
@@ -32,6 +32,15 @@ pub(crate) trait FileAsset: Asset + Sized {
         settings: &SettingsOf<Self>,
         notes: &FileNotes,
     ) -> Result<Self>;
+
+    /// What its loader would do for the other files that it names.
+    fn load_dependencies(
+        self,
+        _files: &AssetFiles,
+        _path: &AssetPath<'static>,
+    ) -> impl Future<Output = Result<Self>> + Send {
+        async { Ok(self) }
+    }
 }
 
 async fn load<A: FileAsset>(

@@ -1,7 +1,9 @@
-//! HRTFs, loudspeaker layouts, Ambisonic beds and sounds as Bevy assets.
+//! HRTFs, loudspeaker layouts, Ambisonic beds, sounds and their definitions as Bevy assets.
 
 pub(crate) mod availability;
 pub(crate) mod decode_sound;
+pub(crate) mod definition;
+mod definition_loader;
 mod extensions;
 mod fallback;
 mod files;
@@ -47,7 +49,10 @@ pub(crate) fn plugin(app: &mut App) {
     }
     let files = AssetFiles::new(app);
     let notes = app.world_mut().get_resource_or_init::<FileNotes>().clone();
-    let update = (fallback::update_fallbacks, notes::forget_unloaded);
+    let update = (
+        (fallback::update_fallbacks, definition::report_broken_saves).chain(),
+        notes::forget_unloaded,
+    );
     app.insert_resource(Fallbacks::new(files.clone(), notes.clone()))
         .insert_resource(files)
         .init_resource::<FileSearches>()
@@ -69,6 +74,7 @@ pub(crate) fn plugin(app: &mut App) {
         let provider = app.world().resource::<Assets<AudioSource>>().get_handle_provider();
         app.insert_resource(OurSoundHandles(provider));
     }
+    definition_loader::register(app);
     sound_loaders::register(app);
 }
 

@@ -172,9 +172,24 @@ fn look_on_disk(
         }
         return Ok(Found::OnDisk(on_disk));
     }
+    Err(with_suggestion(files, path, error))
+}
+
+/// For a file in a folder, the core's message also suggests one of a like name.
+pub(super) fn with_suggestion(files: &AssetFiles, path: &AssetPath, error: Error) -> Error {
     if path.source().as_str().is_some() || !files.folder.exists() {
-        return Err(error);
+        return error;
     }
-    // The core's message also suggests a file of a like name.
-    Err(SoundFile::open(files.folder.join(path.path())).err().unwrap_or(error))
+    SoundFile::open(files.folder.join(path.path())).err().unwrap_or(error)
+}
+
+/// Reads the header of the file that the asset reader gives.
+pub(super) async fn open_sound_file(
+    files: &AssetFiles,
+    path: &AssetPath<'static>,
+) -> Result<SoundFile<'static>> {
+    match ask_reader(files, path).await? {
+        Found::OnDisk(on_disk) => SoundFile::open(on_disk),
+        Found::Packed(bytes) => SoundFile::from_shared_bytes(path, bytes),
+    }
 }

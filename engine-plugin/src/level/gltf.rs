@@ -4,9 +4,9 @@
 
 use bevy_ecs::{entity_disabling::Disabled, prelude::*, system::SystemParam};
 use bevy_gltf::{GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMeshExtras};
-use interaural::Material;
+use interaural::{Material, StatedMaterial};
 
-use super::{extras::StatedMaterial, faults::Faults};
+use super::faults::Faults;
 
 #[derive(SystemParam)]
 pub(super) struct GltfMaterials<'w, 's> {

@@ -9,8 +9,6 @@ mod changes;
 mod colliders;
 pub(crate) mod components;
 mod coverage;
-#[cfg(feature = "gltf")]
-mod extras;
 mod faults;
 #[cfg(feature = "gltf")]
 mod gltf;

@@ -9,4 +9,5 @@ pub(crate) mod level;
 pub(crate) mod material;
 pub(crate) mod mesh;
 pub(crate) mod scene;
+pub(crate) mod stated_material;
 pub(crate) mod tree;

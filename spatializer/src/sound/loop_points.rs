@@ -17,7 +17,7 @@ pub(super) fn check_loop(frames: &Range<u64>, length_frames: u64) -> Result<()> 
 }
 
 /// The frames of a loop that is given in seconds. A stream's length may be unknown.
-pub(super) fn loop_frames_of(
+pub(crate) fn loop_frames_of(
     seconds: &Range<f64>,
     sample_rate: u32,
     length_frames: Option<u64>,

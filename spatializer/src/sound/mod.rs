@@ -18,6 +18,7 @@ pub(crate) mod presence;
 mod settings;
 pub(crate) mod stream;
 pub(crate) mod track;
+pub(crate) mod variation;
 
 pub use attenuation::Attenuation;
 pub use bed::Bed;

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::de::IgnoredAny;
 
 /// Top-level keys that only one kind of file has.
-const SCENE_KEYS: [&str; 8] =
-    ["duration", "source", "bed", "listener", "room", "bus", "mesh", "acoustics"];
+const SCENE_KEYS: [&str; 7] =
+    ["duration", "source", "bed", "listener", "room", "mesh", "acoustics"];
+const DEFINITION_KEYS: [&str; 4] = ["clips", "file", "variation", "limit"];
 const LAYOUT_KEYS: [&str; 6] =
     ["loudspeaker", "loudspeakers", "imaginary", "subwoofer", "LoudspeakerLayout", "GenericLayout"];
 
@@ -28,6 +29,8 @@ pub enum TextKind {
     Markup,
     /// What Git LFS leaves in place of a file that it has not fetched.
     LfsPointer,
+    /// A [`SoundDefinition`](crate::SoundDefinition).
+    SoundDefinition,
 }
 
 impl TextKind {
@@ -48,8 +51,13 @@ impl TextKind {
             if is_json { serde_json::from_str(text).ok()? } else { toml::from_str(text).ok()? };
         let has_any = |wanted: &[&str]| wanted.iter().any(|&key| keys.contains_key(key));
         let has_layout_keys = has_any(&LAYOUT_KEYS);
+        // With keys of two kinds, a parser's word on the stray one is of more use.
         if !is_json && has_any(&SCENE_KEYS) {
-            // With keys of both, a parser's word on the stray one is of more use.
+            (!has_layout_keys && !has_any(&["clips"])).then_some(Self::Scene)
+        } else if !is_json && has_any(&DEFINITION_KEYS) {
+            (!has_layout_keys).then_some(Self::SoundDefinition)
+        } else if !is_json && text.lines().any(|line| line.trim_start().starts_with("[[bus")) {
+            // A definition has a `bus` too, but only as a name.
             (!has_layout_keys).then_some(Self::Scene)
         } else if has_layout_keys {
             Some(Self::Layout)
@@ -68,6 +76,8 @@ impl TextKind {
             (Self::Scene, _) => "; `interaural render` plays it",
             (Self::Layout, Self::Scene) => "; give it to `--layout`, or to a scene's `layout`",
             (Self::Json, Self::Scene) => "; scenes are TOML",
+            (Self::Json, Self::SoundDefinition) => "; sound definitions are TOML",
+            (Self::SoundDefinition, _) => "; a game plays it, and `interaural check` explains it",
             (Self::IemDecoder, Self::Layout) => "; export it again with its layout",
             (Self::LfsPointer, _) => "; run `git lfs pull`",
             _ => "",
@@ -78,6 +88,7 @@ impl TextKind {
     fn name(self) -> &'static str {
         match self {
             Self::Scene => "a scene",
+            Self::SoundDefinition => "a sound definition",
             Self::Layout => "a loudspeaker layout",
             Self::IemMatrix => "an IEM transformation matrix",
             Self::IemDecoder => "an IEM decoder with no loudspeaker positions",

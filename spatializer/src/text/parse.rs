@@ -10,13 +10,18 @@ use crate::error::{Error, Result};
 
 /// Parses TOML. `name` is what errors call the file.
 pub fn from_toml<T: DeserializeOwned>(text: &str, name: impl Display) -> Result<T> {
-    toml::from_str(text).map_err(|error| match error.span() {
+    toml::from_str(text).map_err(|error| toml_error(name, text, &error))
+}
+
+/// The TOML parser's error about `text`, with its line and advice.
+pub(crate) fn toml_error(name: impl Display, text: &str, error: &toml::de::Error) -> Error {
+    match error.span() {
         // A key that is missing from the top level has no line.
         Some(span) if span.start > 0 || !error.message().starts_with("missing field") => {
             error_at(name, text, span.start, error.message())
         }
         _ => Error::new(name, hints::reword(error.message())),
-    })
+    }
 }
 
 /// Parses JSON. `name` is what errors call the file.

@@ -71,3 +71,10 @@ pub fn choose<T: Clone>(kind: &str, word: &str, choices: &[(&str, T)]) -> Result
 pub(crate) fn name_of<'a, T: PartialEq>(choice: &T, choices: &[(&'a str, T)]) -> Option<&'a str> {
     choices.iter().find(|(_, other)| other == choice).map(|(name, _)| *name)
 }
+
+/// A file's own words, short and harmless enough for a terminal.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let shown = text.chars().take(LONGEST).map(|it| if it.is_control() { '?' } else { it });
+    shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
+}

@@ -10,6 +10,7 @@ mod compressed_files;
 mod compressed_limits;
 mod compressed_variants;
 mod containers;
+mod definitions;
 #[cfg(target_os = "linux")]
 mod device_timing;
 #[cfg(target_os = "linux")]
@@ -37,3 +38,4 @@ mod sofa_writer;
 mod sound_files;
 #[cfg(target_os = "linux")]
 mod sound_server;
+mod variation;
