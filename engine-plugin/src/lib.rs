@@ -19,6 +19,7 @@ mod level;
 mod listener;
 #[cfg(any(feature = "acoustics", feature = "occluders"))]
 mod mesh_triangles;
+mod microphone;
 mod motion;
 #[cfg(feature = "occluders")]
 mod occluders;
@@ -42,7 +43,7 @@ mod volume;
 mod xr;
 
 pub use bevy_kira_audio::AudioSource;
-pub use interaural::{self, kira, output_devices};
+pub use interaural::{self, MicrophoneReader, input_devices, kira, output_devices};
 
 #[cfg(feature = "openxr")]
 pub use self::xr::extensions::with_audio_extensions;
@@ -73,4 +74,6 @@ mod manual {
     struct Faq;
     #[doc = include_str!("../../docs/sound-definitions.md")]
     struct SoundDefinitions;
+    #[doc = include_str!("../../docs/devices.md")]
+    struct Devices;
 }

@@ -13,6 +13,10 @@ use crate::{
     engine::{self, AudioEngine, BackendKind},
     headset::{Headset, HeadsetDevice},
     listener::{self, head::ListenerHead},
+    microphone::{
+        self,
+        resource::{Microphone, MicrophoneChanged},
+    },
     motion::{self, hierarchy::Motions},
     offline::{self, OfflineOutput},
     playback::{self, clip_cache::ClipCache, owners::SoundOwners},
@@ -91,12 +95,14 @@ impl Plugin for InterauralPlugin {
             .add_message::<InterauralError>()
             .add_message::<DeviceChanged>()
             .add_message::<InstabilityChanged>()
+            .add_message::<MicrophoneChanged>()
             .add_message::<RendererChanged>()
             .add_observer(playback::sound_settings::note_removal)
             .add_observer(playback::observers::restart_on_insert)
             .add_observer(playback::observers::propagate_on_enable)
             .add_observer(playback::observers::release_on_remove);
         add_systems(app);
+        add_microphone(app);
         #[cfg(feature = "acoustics")]
         crate::level::plugin(app);
         #[cfg(feature = "occluders")]
@@ -150,4 +156,15 @@ fn add_systems(app: &mut App) {
         .add_systems(PostUpdate, prepare.chain().in_set(Prepare))
         .add_systems(PostUpdate, sync.chain().run_if(has_engine).in_set(Sync))
         .add_systems(PostUpdate, flush.chain().run_if(has_engine).in_set(Flush));
+}
+
+fn add_microphone(app: &mut App) {
+    use microphone::update::{apply_settings, receive};
+    let has_microphone = resource_exists::<Microphone>;
+    let first =
+        (apply_settings, receive).chain().after(configure::open_engine).before(offline::render);
+    let last = apply_settings.after(stream::log_warnings);
+    app.register_type::<Microphone>()
+        .add_systems(PreUpdate, first.run_if(has_microphone).in_set(InterauralSystems::Receive))
+        .add_systems(PostUpdate, last.run_if(has_microphone).in_set(InterauralSystems::Flush));
 }

@@ -3,7 +3,8 @@
 /// bevy_kira_audio's `AudioSource`, under a name that Bevy's own audio does not use.
 pub use bevy_kira_audio::AudioSource as SoundAsset;
 pub use interaural::{
-    Bed, BedFormat, DeviceEvent, Hrtf, Layout, LiveWriter, PathKind, Renderer, kira::Decibels,
+    Bed, BedFormat, DeviceEvent, Hrtf, Layout, LiveWriter, MicrophoneEvent, PathKind, Renderer,
+    kira::Decibels,
 };
 
 #[cfg(feature = "gizmos")]
@@ -24,6 +25,7 @@ pub use crate::{
     buses::{SoundBus, SoundBuses},
     diagnostics::InterauralDiagnosticsPlugin,
     listener::components::{Listener, TrackingSpace},
+    microphone::resource::{Microphone, MicrophoneChanged},
     offline::OfflineOutput,
     plugin::InterauralPlugin,
     report::InterauralError,

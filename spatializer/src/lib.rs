@@ -44,6 +44,7 @@ pub use device::{
     DeviceBackend, DeviceEvent, DeviceInfo, DeviceSettings, DeviceStatus, Engine, ReopenReason,
     output_devices, output_hosts,
 };
+pub use device::{Microphone, MicrophoneEvent, MicrophoneReader, input_devices};
 pub use dsp::simd::simd_level;
 pub use easing::{Easing, EasingCurve, Fade};
 pub use effect::{FeedReader, SpatializerBuilder};

@@ -6,4 +6,4 @@ pub(crate) mod effects;
 pub(crate) mod placement;
 pub(crate) mod progress;
 pub(crate) mod sound_source;
-mod take_once;
+pub(crate) mod take_once;

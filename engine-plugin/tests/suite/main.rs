@@ -15,6 +15,7 @@ mod lifecycle;
 mod listener;
 mod log;
 mod loudspeakers;
+mod microphone;
 mod mixing;
 mod motion;
 #[cfg(feature = "occluders")]

@@ -3,7 +3,7 @@
 use std::{sync::atomic::Ordering, time::Instant};
 
 use super::format::StreamFormat;
-use super::hosts::OutputDevice;
+use super::hosts::Device;
 use super::platform;
 use super::starvation::StarvationMonitor;
 use super::status::{DeviceStatus, ReopenReason};
@@ -17,7 +17,7 @@ const HOPELESS_LOAD: f64 = 0.9;
 /// The device that is playing, as the connector thread holds it.
 pub(super) struct Connection {
     pub stream: OutputStream,
-    pub device: OutputDevice,
+    pub device: Device,
     pub format: StreamFormat,
     pub opened_at: Instant,
     /// The game has chosen another device, and this one plays until that has opened.
@@ -40,7 +40,7 @@ impl Overload {
 }
 
 impl Connection {
-    pub fn new(device: OutputDevice, format: StreamFormat, stream: OutputStream) -> Self {
+    pub fn new(device: Device, format: StreamFormat, stream: OutputStream) -> Self {
         let starvation = StarvationMonitor::new(stream.sample_rate, stream.assumed_buffer_frames());
         Self { stream, device, format, opened_at: Instant::now(), is_outdated: false, starvation }
     }

@@ -7,7 +7,7 @@ use std::{
 
 use super::connection::Connection;
 use super::format;
-use super::hosts::{self, OutputDevice};
+use super::hosts::{self, Device, Direction};
 use super::platform;
 use super::routing::Routing;
 use super::settings::DeviceSettings;
@@ -16,10 +16,10 @@ use super::status::{DeviceEvent, ReopenReason};
 use super::stream::{FAILED_AT_START, OutputStream};
 
 /// How often a missing device is looked for.
-const RETRY_INTERVAL: Duration = Duration::from_millis(250);
+pub(super) const RETRY_INTERVAL: Duration = Duration::from_millis(250);
 
 /// How often a new default device, or the named one, is looked for while another plays.
-const POLL_INTERVAL: Duration = Duration::from_millis(500);
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
 /// How far the usual buffer grows on a machine that cannot keep it filled.
 const LARGEST_BUFFER_SCALE: u32 = 8;
@@ -31,8 +31,7 @@ struct Connector {
     connection: Option<Connection>,
     /// Why the last stream was closed, or is to be replaced. None before the first.
     reopen_reason: Option<ReopenReason>,
-    /// The default host, once it has played. Falling back from a sound server that restarts to
-    /// the hardware beneath it would take the card away from that server.
+    /// The default host, once it has played.
     proven_host: Option<cpal::HostId>,
     /// Whether the player has been told that a substitute is playing.
     is_substituting: bool,
@@ -207,7 +206,7 @@ impl Connector {
 
     /// The default device stands in for one that cannot be used.
     fn use_named(&mut self, hosts: &[cpal::HostId], wanted: String) -> Result<(), String> {
-        let outcome = hosts::named_device(hosts, &wanted)
+        let outcome = hosts::named_device(hosts, Direction::Output, &wanted)
             .and_then(|device| self.use_device(device, ReopenReason::ChosenDeviceReturned));
         let Err(cause) = outcome else {
             self.is_substituting = false;
@@ -225,9 +224,8 @@ impl Connector {
     }
 
     fn use_default(&mut self, hosts: &[cpal::HostId]) -> Result<(), String> {
-        let proven = hosts.iter().position(|&host| Some(host) == self.proven_host);
-        let down_to_proven = proven.map_or(hosts, |index| &hosts[..=index]);
-        let device = hosts::default_device(down_to_proven)?;
+        let device =
+            hosts::default_device(hosts::down_to(hosts, self.proven_host), Direction::Output)?;
         let host = device.host;
         // It also stands in for a named device that has gone, whose stream may not have failed.
         let was_named = self.request.settings.device.is_some() && !self.is_substituting;
@@ -238,7 +236,7 @@ impl Connector {
     }
 
     /// Opens `device` unless it is already playing as it should. `reason` is why it would replace another.
-    fn use_device(&mut self, device: OutputDevice, reason: ReopenReason) -> Result<(), String> {
+    fn use_device(&mut self, device: Device, reason: ReopenReason) -> Result<(), String> {
         let Some(current) = &self.connection else { return self.open(device, reason) };
         if current.is_outdated {
             self.open(device, ReopenReason::SettingsChanged)
@@ -256,7 +254,7 @@ impl Connector {
     }
 
     /// The old device, if there is one, plays on until the new one is running.
-    fn open(&mut self, mut device: OutputDevice, reason: ReopenReason) -> Result<(), String> {
+    fn open(&mut self, mut device: Device, reason: ReopenReason) -> Result<(), String> {
         if let Some(current) = &self.connection {
             device = device.openable_beside(&current.device)?;
         }

@@ -3,18 +3,18 @@
 use std::ops::RangeInclusive;
 
 use cpal::{
-    BufferSize, SampleFormat, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange,
-    traits::DeviceTrait,
+    BufferSize, SampleFormat, StreamConfig, SupportedBufferSize, SupportedStreamConfig,
+    SupportedStreamConfigRange, traits::DeviceTrait,
 };
 
 use super::channel_map::{ChannelMap, ChannelRole, alsa_order, numbered, wav_order};
-use super::hosts::OutputDevice;
+use super::hosts::{Device, Direction};
 use super::platform;
 use super::settings::DeviceSettings;
 use crate::layout::Layout;
 
 pub(super) const DEFAULT_RATE: u32 = 48_000;
-const RATES: RangeInclusive<u32> = 8_000..=384_000;
+pub(super) const RATES: RangeInclusive<u32> = 8_000..=384_000;
 const BUFFER_FRAMES: RangeInclusive<u32> = 32..=16_384;
 
 /// PulseAudio's own default is two seconds.
@@ -22,6 +22,11 @@ const LINUX_BUFFER_SECONDS: f32 = 512.0 / 48_000.0;
 
 /// What WASAPI holds unless it is told otherwise: two of its periods.
 const WASAPI_BUFFER_SECONDS: f32 = 0.02;
+
+/// A microphone's usual buffer on Linux, and its longest anywhere. cpal lets PulseAudio queue only one buffer, so a
+/// shorter one loses sound whenever the server is late.
+const LINUX_INPUT_BUFFER_SECONDS: f32 = 0.02;
+const LONGEST_INPUT_BUFFER_SECONDS: f32 = 0.1;
 
 /// The sample types that a stream can be opened with, best first.
 const SAMPLE_FORMATS: [SampleFormat; 10] = {
@@ -46,8 +51,11 @@ pub(super) struct DeviceChannels {
 }
 
 /// How many channels a device has; `None` if it cannot be opened.
-pub(super) fn reachable_channels(device: &OutputDevice) -> Option<usize> {
+pub(super) fn reachable_channels(device: &Device) -> Option<usize> {
     let configs = supported_configs(device).ok()?;
+    if device.direction == Direction::Input {
+        return Some(natural_channels(device, &configs));
+    }
     let channels = choose_channels(device, &configs, Layout::MAX_CHANNELS, true);
     Some(channels.map.reachable())
 }
@@ -55,7 +63,7 @@ pub(super) fn reachable_channels(device: &OutputDevice) -> Option<usize> {
 /// The usual buffer, if none is asked for, is made `buffer_scale` times as long.
 /// `playing_rate` is that of the stream before this one.
 pub(super) fn choose(
-    device: &OutputDevice,
+    device: &Device,
     settings: &DeviceSettings,
     layout: &Layout,
     buffer_scale: u32,
@@ -85,6 +93,27 @@ pub(super) fn choose(
     })
 }
 
+/// How a microphone is to be opened: with its own channels, and at its own rate unless the game asks for another.
+pub(super) fn choose_input(
+    device: &Device,
+    settings: &DeviceSettings,
+) -> Result<(StreamConfig, SampleFormat), String> {
+    let configs = supported_configs(device)?;
+    let wanted_rate = usable_rate(settings.sample_rate.unwrap_or_else(|| preferred_rate(device)));
+    let config = best_config(&configs, natural_channels(device, &configs), wanted_rate)?;
+    let sample_rate = nearest_rate(config, wanted_rate);
+
+    let frames_in = |seconds: f32| (seconds * sample_rate as f32).round() as u32;
+    let usual_frames = cfg!(target_os = "linux").then(|| frames_in(LINUX_INPUT_BUFFER_SECONDS));
+    let buffer_size =
+        settings.buffer_frames.or(usual_frames).map_or(BufferSize::Default, |frames| {
+            let frames = frames.min(frames_in(LONGEST_INPUT_BUFFER_SECONDS));
+            BufferSize::Fixed(nearest_buffer_frames(device, config, frames))
+        });
+    let stream = StreamConfig { channels: config.channels(), sample_rate, buffer_size };
+    Ok((stream, config.sample_format()))
+}
+
 /// Of the configurations with these channels, the one nearest in rate, and then with the best sample type.
 fn best_config(
     configs: &[SupportedStreamConfigRange],
@@ -105,7 +134,7 @@ fn nearest_rate(config: &SupportedStreamConfigRange, wanted_rate: u32) -> u32 {
 }
 
 /// `None` leaves the size to the host.
-fn usual_buffer_frames(device: &OutputDevice, sample_rate: u32, scale: u32) -> Option<u32> {
+fn usual_buffer_frames(device: &Device, sample_rate: u32, scale: u32) -> Option<u32> {
     let scaled = |seconds: f32| scale * (seconds * sample_rate as f32).round() as u32;
     if device.is_on("wasapi") {
         (scale > 1).then(|| scaled(WASAPI_BUFFER_SECONDS))
@@ -115,7 +144,7 @@ fn usual_buffer_frames(device: &OutputDevice, sample_rate: u32, scale: u32) -> O
 }
 
 fn nearest_buffer_frames(
-    device: &OutputDevice,
+    device: &Device,
     config: &SupportedStreamConfigRange,
     wanted_frames: u32,
 ) -> u32 {
@@ -138,9 +167,13 @@ pub(super) fn usable_rate(hertz: u32) -> u32 {
     within(hertz, RATES)
 }
 
-fn supported_configs(device: &OutputDevice) -> Result<Vec<SupportedStreamConfigRange>, String> {
-    let all = device.handle.supported_output_configs().map_err(|error| error.to_string())?;
-    let usable: Vec<_> = all.filter(|config| sample_format_rank(config).is_some()).collect();
+fn supported_configs(device: &Device) -> Result<Vec<SupportedStreamConfigRange>, String> {
+    let all = match device.direction {
+        Direction::Output => device.handle.supported_output_configs().map(Vec::from_iter),
+        Direction::Input => device.handle.supported_input_configs().map(Vec::from_iter),
+    };
+    let mut usable = all.map_err(|error| error.to_string())?;
+    usable.retain(|config| sample_format_rank(config).is_some());
     if usable.is_empty() { Err("it offers no PCM format".into()) } else { Ok(usable) }
 }
 
@@ -149,8 +182,21 @@ fn sample_format_rank(config: &SupportedStreamConfigRange) -> Option<usize> {
     SAMPLE_FORMATS.iter().position(|&format| format == config.sample_format())
 }
 
-pub(super) fn preferred_rate(device: &OutputDevice) -> u32 {
-    device.handle.default_output_config().map_or(DEFAULT_RATE, |config| config.sample_rate())
+pub(super) fn preferred_rate(device: &Device) -> u32 {
+    preferred_config(device).map_or(DEFAULT_RATE, |config| config.sample_rate())
+}
+
+fn preferred_config(device: &Device) -> Option<SupportedStreamConfig> {
+    match device.direction {
+        Direction::Output => device.handle.default_output_config().ok(),
+        Direction::Input => device.handle.default_input_config().ok(),
+    }
+}
+
+/// The number of channels that a device prefers, or the nearest that it offers.
+fn natural_channels(device: &Device, configs: &[SupportedStreamConfigRange]) -> usize {
+    let preferred = preferred_config(device).map_or(2, |config| config.channels());
+    offered_channels(preferred.into(), configs.iter().map(|config| config.channels().into()))
 }
 
 /// Unlike `clamp`, this bears a driver that reports its limits the wrong way round.
@@ -159,7 +205,7 @@ fn within(value: u32, range: RangeInclusive<u32>) -> u32 {
 }
 
 fn choose_channels(
-    device: &OutputDevice,
+    device: &Device,
     configs: &[SupportedStreamConfigRange],
     needed: usize,
     is_surround: bool,
@@ -173,9 +219,7 @@ fn choose_channels(
     {
         ChannelMap::of_sink(&sink, wav_order)
     } else {
-        let preferred = device.handle.default_output_config().map_or(2, |config| config.channels());
-        let count = offered_channels(preferred.into(), counts.into_iter());
-        ChannelMap::direct(wav_order(count))
+        ChannelMap::direct(wav_order(natural_channels(device, configs)))
     };
     DeviceChannels { map, server_sink: None }
 }

@@ -9,22 +9,67 @@ use cpal::{
 
 use crate::text;
 
+/// Whether a device plays or records.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Output,
+    Input,
+}
+
+impl Direction {
+    /// A connection to PulseAudio runs all its callbacks on one thread, so microphones keep off the two that render.
+    fn connection(self) -> usize {
+        match self {
+            Self::Output => 0,
+            Self::Input => 2,
+        }
+    }
+
+    fn default_of(self, host: &cpal::Host) -> Option<Device> {
+        let handle = match self {
+            Self::Output => host.default_output_device(),
+            Self::Input => host.default_input_device(),
+        };
+        Device::new(handle?, self)
+    }
+
+    fn all_of(self, host: &cpal::Host) -> Option<Vec<Device>> {
+        let handles = match self {
+            Self::Output => host.output_devices(),
+            Self::Input => host.input_devices(),
+        };
+        let mut all: Vec<_> = handles.ok()?.filter_map(|it| Device::new(it, self)).collect();
+        // ALSA's default is not always among its hints.
+        let default = self.default_of(host);
+        all.extend(default.filter(|it| all.iter().all(|other| other.id != it.id)));
+        Some(all)
+    }
+}
+
 /// A device, with the names that it goes by.
 #[derive(Clone)]
-pub(super) struct OutputDevice {
+pub(super) struct Device {
     pub handle: cpal::Device,
     pub host: HostId,
     pub id: cpal::DeviceId,
     pub name: String,
-    /// Which of the process's two connections to its host it belongs to.
+    pub direction: Direction,
+    /// Which of the process's connections to its host it belongs to.
     connection: usize,
 }
 
-impl OutputDevice {
-    fn new(handle: cpal::Device) -> Option<Self> {
+impl Device {
+    fn new(handle: cpal::Device, direction: Direction) -> Option<Self> {
         let id = handle.id().ok()?;
         let name = handle.description().map_or_else(|_| id.id().into(), |it| it.name().into());
-        Some(Self { handle, host: id.host(), id, name, connection: 0 })
+        Some(Self {
+            handle,
+            host: id.host(),
+            id,
+            name,
+            direction,
+            connection: direction.connection(),
+        })
     }
 
     /// The same device, able to open while `playing` is open. PulseAudio takes all the streams of one
@@ -67,17 +112,21 @@ pub(super) fn allowed_hosts(only: Option<&str>) -> Result<Vec<HostId>, String> {
 }
 
 /// The default device of the first host that has one.
-pub(super) fn default_device(hosts: &[HostId]) -> Result<OutputDevice, String> {
+pub(super) fn default_device(hosts: &[HostId], direction: Direction) -> Result<Device, String> {
     let default =
-        |&host: &HostId| OutputDevice::new(query_host(host, 0, HostTrait::default_output_device)?);
+        |&host: &HostId| query_host(host, direction.connection(), |it| direction.default_of(it));
     hosts.iter().find_map(default).ok_or_else(|| "the system offers none".into())
 }
 
 /// By id, by name, or by a part of only one name.
-pub(super) fn named_device(hosts: &[HostId], wanted: &str) -> Result<OutputDevice, String> {
+pub(super) fn named_device(
+    hosts: &[HostId],
+    direction: Direction,
+    wanted: &str,
+) -> Result<Device, String> {
     let wanted = wanted.trim();
     let mut others = Vec::new();
-    for device in devices(hosts) {
+    for device in devices(hosts, direction) {
         if device.is_called(wanted) {
             return Ok(device);
         }
@@ -86,7 +135,7 @@ pub(super) fn named_device(hosts: &[HostId], wanted: &str) -> Result<OutputDevic
     device_by_part_of_name(&others, wanted)
 }
 
-fn device_by_part_of_name(devices: &[OutputDevice], wanted: &str) -> Result<OutputDevice, String> {
+fn device_by_part_of_name(devices: &[Device], wanted: &str) -> Result<Device, String> {
     let part = wanted.to_lowercase();
     let mut matches = devices.iter().filter(|device| device.name.to_lowercase().contains(&part));
     let Some(first) = matches.next() else {
@@ -107,16 +156,17 @@ fn has_guid(id: &str, guid: &str) -> bool {
     id.rsplit_once("}.").is_some_and(|(_, own)| own.eq_ignore_ascii_case(guid))
 }
 
-pub(super) fn devices(hosts: &[HostId]) -> impl Iterator<Item = OutputDevice> {
-    let of_host = |host: &cpal::Host| {
-        let listed = host.output_devices().ok()?.filter_map(OutputDevice::new);
-        let mut all: Vec<OutputDevice> = listed.collect();
-        // ALSA's default is not always among its hints.
-        let default = host.default_output_device().and_then(OutputDevice::new);
-        all.extend(default.filter(|it| all.iter().all(|other| other.id != it.id)));
-        Some(all)
-    };
-    hosts.iter().filter_map(move |&host| query_host(host, 0, of_host)).flatten()
+pub(super) fn devices(hosts: &[HostId], direction: Direction) -> impl Iterator<Item = Device> {
+    let of_host =
+        move |&host: &HostId| query_host(host, direction.connection(), |it| direction.all_of(it));
+    hosts.iter().filter_map(of_host).flatten()
+}
+
+/// The hosts down to the one that has worked. Falling back from a sound server that restarts to the hardware beneath it
+/// would take the card away from that server.
+pub(super) fn down_to(hosts: &[HostId], proven: Option<HostId>) -> &[HostId] {
+    let index = hosts.iter().position(|&host| Some(host) == proven);
+    index.map_or(hosts, |index| &hosts[..=index])
 }
 
 /// A cpal host that is kept for the life of the process.

@@ -1,4 +1,4 @@
-//! Playing on a sound device that may be missing, change or go away.
+//! Playing on a sound device that may be missing, change or go away, and recording from a [`microphone`].
 //!
 //! [`Engine`] is the game's handle. Behind it, three threads share one
 //! [`OutputRenderer`](output_renderer::OutputRenderer):
@@ -21,6 +21,7 @@ mod format;
 mod frames;
 mod hosts;
 mod listing;
+mod microphone;
 mod output_renderer;
 mod platform;
 mod routing;
@@ -35,6 +36,7 @@ mod stream_state;
 
 pub use backend::DeviceBackend;
 pub use engine::Engine;
-pub use listing::{DeviceInfo, output_devices, output_hosts};
+pub use listing::{DeviceInfo, input_devices, output_devices, output_hosts};
+pub use microphone::{Microphone, MicrophoneEvent, MicrophoneReader};
 pub use settings::DeviceSettings;
 pub use status::{DeviceEvent, DeviceStatus, ReopenReason};

@@ -1,21 +1,21 @@
-//! What a game asks of the output device.
+//! What a game asks of a sound device.
 
 use serde::{Deserialize, Serialize};
 
-/// Which device plays, and how. The default follows the system's default device.
+/// Which device plays or records, and how. The default follows the system's default device.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 #[doc(alias = "IPLAudioSettings")]
 pub struct DeviceSettings {
-    /// A device's id or name, or a part of one name. While it is absent the default device plays.
+    /// A device's id or name, or a part of one name. While it is absent the default device is used.
     #[doc(alias("driver", "ALC_DEVICE_SPECIFIER"))]
     pub device: Option<String>,
     /// Use only this host, such as `alsa` or `pulseaudio`.
     #[doc(alias("backend", "FMOD_OUTPUTTYPE", "setOutput"))]
     pub host: Option<String>,
-    /// Frames in one buffer. The nearest size that the device offers is used. With none, Linux
-    /// and Windows start small, and double it up to three times while the device keeps running dry.
+    /// Frames in one buffer. The nearest size that the device offers is used. With none, the output on Linux
+    /// and Windows starts small, and doubles up to three times while the device keeps running dry.
     #[doc(alias("latency", "frameSize", "setDSPBufferSize"))]
     pub buffer_frames: Option<u32>,
     /// Frames a second. The nearest rate that the device offers is used.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// The device that is playing.
+/// The device that is playing or recording.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 #[doc(alias = "getSoftwareFormat")]

@@ -16,17 +16,18 @@ use cpal::{
 use super::callback::OutputCallback;
 use super::format::StreamFormat;
 use super::frames::duration_of;
-use super::hosts::OutputDevice;
+use super::hosts::Device;
 use super::routing::Routing;
 use super::shared_state::{NO_STREAM, SharedDeviceState};
 use super::startup::{self, IDLE_SINK_DELAY};
 use super::stream_errors::ErrorCallback;
 use super::stream_state::StreamState;
 
-const OPEN_TIMEOUT: Duration = Duration::from_secs(2);
+pub(super) const OPEN_TIMEOUT: Duration = Duration::from_secs(2);
 const FIRST_CALLBACK_TIMEOUT: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(1);
-const START_TIMEOUT: Duration = IDLE_SINK_DELAY.saturating_add(Duration::from_millis(500));
+pub(super) const START_TIMEOUT: Duration =
+    IDLE_SINK_DELAY.saturating_add(Duration::from_millis(500));
 
 /// The longest wait for a closing stream's fade to be heard.
 const LONGEST_DRAIN: Duration = Duration::from_millis(400);
@@ -45,7 +46,7 @@ pub(super) struct OutputStream {
 impl OutputStream {
     /// The stream plays silence until its number is the [`SharedDeviceState::playing_stream`].
     pub fn open(
-        device: &OutputDevice,
+        device: &Device,
         format: &StreamFormat,
         routing: &Routing,
         shared: &Arc<SharedDeviceState>,
@@ -155,7 +156,7 @@ impl OutputStream {
     }
 }
 
-fn is_refused_config(error: &cpal::Error) -> bool {
+pub(super) fn is_refused_config(error: &cpal::Error) -> bool {
     matches!(error.kind(), ErrorKind::UnsupportedConfig | ErrorKind::InvalidInput)
 }
 

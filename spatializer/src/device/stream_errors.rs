@@ -12,11 +12,11 @@ use super::stream_state::StreamState;
 
 /// An ALSA stream is lost after this many errors with no sound played between them.
 const ALSA_ATTEMPTS: u32 = 50;
-const ALSA_RETRY: Duration = Duration::from_millis(5);
+pub(super) const ALSA_RETRY: Duration = Duration::from_millis(5);
 
 /// What a host's error means for the stream.
 #[derive(Debug, PartialEq)]
-enum ErrorOutcome {
+pub(super) enum ErrorOutcome {
     Nothing,
     Underrun,
     NoPriority,
@@ -27,7 +27,7 @@ enum ErrorOutcome {
     Lost,
 }
 
-fn classify(error: &cpal::Error, host: &str) -> ErrorOutcome {
+pub(super) fn classify(error: &cpal::Error, host: &str) -> ErrorOutcome {
     let is_on = |name: &str| host.eq_ignore_ascii_case(name);
     match error.kind() {
         ErrorKind::Xrun => ErrorOutcome::Underrun,

@@ -23,6 +23,7 @@ pub(crate) mod mix;
 pub(crate) mod noise;
 pub(crate) mod oversample;
 pub(crate) mod ramp;
+pub(crate) mod rate_converter;
 pub(crate) mod resampler;
 pub(crate) mod signal;
 pub(crate) mod simd;

@@ -27,6 +27,7 @@ mod loudspeaker_beds;
 mod loudspeaker_rig;
 mod loudspeaker_setups;
 mod loudspeakers;
+mod microphone;
 mod ogg_pages;
 mod panning;
 mod random_playback;
