@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
+use crate::engines::bus_setups::BUS_SETUPS;
 use crate::engines::{IN_A_ROOM, KIRA_PLAIN, KIRA_SPATIAL, OPENAL, SOFAR, openal::OpenAl};
 use crate::plot;
 use crate::result::Result;
@@ -91,6 +92,18 @@ pub fn rooms() -> Result<()> {
     println!("| 64 sources | ns a frame | Speed |\n| --- | --- | --- |");
     for (name, cost) in names.iter().zip(&costs) {
         println!("| {name} | {cost:.0} | {:.2}× |", costs[0] / cost);
+    }
+    Ok(())
+}
+
+/// Its ratios are against the same sources on no bus.
+pub fn buses() -> Result<()> {
+    let setups = std::iter::once("").chain(BUS_SETUPS);
+    let names: Vec<_> = setups.map(|setup| format!("{}{setup}", MAIN_RENDERERS[0])).collect();
+    let costs = frame_costs(&names.iter().map(|name| (&name[..], 64)).collect::<Vec<_>>(), 256)?;
+    println!("| 64 sources | ns a frame | Cost |\n| --- | --- | --- |");
+    for (name, cost) in names.iter().zip(&costs) {
+        println!("| {name} | {cost:.0} | {:.2} |", cost / costs[0]);
     }
     Ok(())
 }

@@ -29,6 +29,8 @@ enum Part {
     Scaling,
     /// 64 sources in a room, and a dying tail
     Rooms,
+    /// 64 sources on buses, with effects, ducking and meters
+    Buses,
     /// 64 sources in a building of 100,000 triangles, and of a million
     Level,
     /// Virtual voices against real ones
@@ -81,6 +83,7 @@ fn run(options: &Options) -> Result<()> {
             Part::Rooms => {
                 comparisons::rooms().inspect(|()| println!()).and_then(|()| limits::dying_tail())
             }
+            Part::Buses => comparisons::buses(),
             Part::Level => level::traced_acoustics(),
             Part::Virtual => limits::virtual_voices(),
             Part::Blocks => limits::slow_blocks(),

@@ -1,5 +1,6 @@
 //! The engines that are timed, behind one interface.
 
+pub mod bus_setups;
 mod engine;
 mod kira_tracks;
 pub mod openal;

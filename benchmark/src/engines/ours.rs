@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use interaural::glam::Vec3;
 use interaural::{Clip, Config, Offline, Pose, Room, SoundId, SoundSettings, Start};
 
+use super::bus_setups::{BUS_SETUPS, set_up_buses};
 use super::engine::{Engine, IN_A_ROOM, VIRTUAL};
 use crate::result::Result;
 use crate::scene::{CLIPS, RATE, Scene, Source};
@@ -21,6 +22,8 @@ pub struct Ours {
 
 impl Ours {
     pub fn new(name: &str, scene: &Scene) -> Result<Self> {
+        let bus_setup = BUS_SETUPS.into_iter().find(|setup| name.ends_with(setup));
+        let name = name.trim_end_matches(bus_setup.unwrap_or_default());
         let renderer = name.trim_end_matches(IN_A_ROOM).trim_end_matches(VIRTUAL).parse()?;
         let mut offline = Offline::new(Config::new(renderer), RATE as u32)?;
         if name.ends_with(IN_A_ROOM) {
@@ -31,6 +34,9 @@ impl Ours {
         let mut ours = Self { offline, sounds: Vec::new() };
         ours.sounds =
             scene.sources.iter().map(|source| ours.play(source)).collect::<Result<_>>()?;
+        if let Some(setup) = bus_setup {
+            set_up_buses(setup, &ours.sounds, ours.offline.spatializer())?;
+        }
         Ok(ours)
     }
 

@@ -24,6 +24,9 @@ use crate::validate::amplitude_of;
 /// a stream would go round once more than a clip. The odd figure keeps it off any whole sample.
 const STEM_LOOP_NOTICE_SECONDS: f64 = 0.050_003;
 
+/// On the audio clock.
+const LATEST_START_SECONDS: f64 = 1e9;
+
 /// What the stems of a piece take from its first.
 #[derive(Clone, Copy)]
 pub(crate) struct StemTiming {
@@ -165,7 +168,11 @@ impl Voice {
                 }
                 self.follow_loop_switch();
             }
-            Command::AwaitBeat(cue) => self.beat_cue = Some(*cue),
+            Command::AwaitBeat(cue) => {
+                // Another may wait for this one's beat, and look before this one's time is known.
+                self.playback.reschedule(LATEST_START_SECONDS);
+                self.beat_cue = Some(*cue);
+            }
             Command::AwaitReplacement(replacement) => self.replacement = Some(*replacement),
             Command::Allowance(allowance) => {
                 self.playback.set_real(allowance.is_real);

@@ -88,7 +88,8 @@ pub enum BusEffect {
     /// Echoes, each from its sound's direction.
     #[doc(alias = "echo")]
     Delay {
-        /// From 0.001 to 10. A change cross-fades to a new delay.
+        /// From 0.001 to 10. A change cross-fades to a new delay. At 48 kHz, each second takes 0.2 MB for each
+        /// output channel, and up to 3 MB for the reverb's sends and the meter.
         seconds: f32,
         /// Each echo against the one before, from −60 to −0.1.
         feedback_db: f32,
