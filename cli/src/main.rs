@@ -29,7 +29,7 @@ enum Command {
     Render(render::Arguments),
     /// Measure renderers against a head, and plot the results
     Compare(compare::Arguments),
-    /// Explain a loudspeaker layout, a SOFA file, a bed, a sound, a mesh or a scene
+    /// Explain a loudspeaker layout, a SOFA file, a bed, a sound, a sound definition, a mesh or a scene
     Check(check::Arguments),
     /// List the sound devices, or play a test sound through each loudspeaker in turn
     Devices(devices::Arguments),

@@ -1,5 +1,6 @@
-//! `interaural check`: says what a layout, a SOFA file, a sound file, a mesh or a scene holds and supports.
+//! `interaural check`: says what a layout, a SOFA file, a sound, its definition, a mesh or a scene holds.
 
+mod definition;
 mod hrtf;
 mod layout;
 mod mesh;
@@ -10,12 +11,16 @@ mod sound;
 mod survey;
 
 use std::{
+    cell::LazyCell,
     fs::File,
     io::Read,
     path::{Path, PathBuf},
 };
 
-use interaural::{BedFormat, Error, Hrtf, Result, text};
+use interaural::{
+    BedFormat, Error, Hrtf, Result,
+    text::{self, TextKind},
+};
 
 use crate::{mesh::looks_like_a_mesh, scene::layout_name::find_layout, stdout::print};
 
@@ -40,6 +45,7 @@ enum Kind {
     Sound,
     Mesh,
     Scene,
+    Definition,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -59,14 +65,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Kind::Sound => sound::report(path, arguments.format)?,
         Kind::Mesh => mesh::report(path)?,
         Kind::Scene => scene::report(path)?,
+        Kind::Definition => definition::report(path)?,
     };
     print(&report)
 }
 
-fn is_a_scene(path: &Path) -> bool {
-    path.is_file()
-        && text::read(path)
-            .is_ok_and(|text| text::TextKind::of(&text) == Some(text::TextKind::Scene))
+fn text_kind(path: &Path) -> Option<TextKind> {
+    TextKind::of(&text::read(Some(path).filter(|path| path.is_file())?).ok()?)
 }
 
 /// By the first bytes, or else by the extension, so that a broken file gets its own reader's message.
@@ -75,12 +80,16 @@ fn kind(path: &Path) -> Kind {
     // The reader that is chosen will report a file that cannot be read.
     let _ = File::open(path).and_then(|file| file.take(4).read_to_end(&mut start));
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let text_kind = LazyCell::new(|| text_kind(path));
     match (start.as_slice(), extension.as_str()) {
+        // A game would read it as one, whatever it holds.
+        _ if path.to_string_lossy().to_lowercase().ends_with(".sound.toml") => Kind::Definition,
         (b"\x89HDF" | [b'C', b'D', b'F', 1 | 2 | 5], _) => Kind::Hrtf,
         (b"RIFF" | b"RF64" | b"caff" | b"fLaC" | b"OggS" | [b'I', b'D', b'3', _], _) => Kind::Sound,
         _ if looks_like_a_mesh(path) => Kind::Mesh,
         (_, "obj" | "gltf" | "glb" | "fbx" | "stl" | "dae" | "blend") => Kind::Mesh,
-        _ if is_a_scene(path) => Kind::Scene,
+        _ if *text_kind == Some(TextKind::Scene) => Kind::Scene,
+        _ if *text_kind == Some(TextKind::SoundDefinition) => Kind::Definition,
         (_, "sofa") => Kind::Hrtf,
         (_, "wav" | "amb" | "w64" | "aif" | "aiff" | "aifc" | "caf" | "au") => Kind::Sound,
         (_, "flac" | "ogg" | "oga" | "opus" | "mp3" | "m4a" | "aac") => Kind::Sound,

@@ -13,9 +13,13 @@ use crate::{
 pub fn report(path: &Path) -> Result<String> {
     let scene = Scene::parse(path, &text::read(path)?, &Overrides::default())?;
     let triangles: usize = scene.meshes.iter().map(|mesh| mesh.file.triangle_count()).sum();
+    let duration = match scene.frames {
+        Some(frames) => format!("{:.3} s", scene.seconds_of(frames)),
+        None => "until its sounds and their tails have ended".into(),
+    };
     let mut lines = vec![
         format!("{:?}: scene", path.display().to_string()),
-        format!("  Duration       {:.3} s", scene.duration_seconds()),
+        format!("  Duration       {duration}"),
         format!("  Sample rate    {} Hz", scene.sample_rate),
         format!("  Sounds         {}", scene.sounds.len()),
         format!("  Buses          {}", scene.buses.len()),

@@ -65,6 +65,9 @@ pub fn format(start: &[u8], path: &Path) -> Result<Format, String> {
         }
         (_, Some(TextKind::Markup), _) => "is XML or HTML, not an OBJ, glTF or GLB file",
         (_, Some(TextKind::Scene), _) => "is a scene, not an OBJ, glTF or GLB file",
+        (_, Some(TextKind::SoundDefinition), _) => {
+            "is a sound definition, not an OBJ, glTF or GLB file"
+        }
         ([b'P', b'K', 3, 4, ..] | [0x1f, 0x8b, ..], ..) => "is an archive; unpack the mesh first",
         (.., "obj") if text.is_some() => return Ok(Format::Obj),
         (.., "gltf") if text.is_some() => return Ok(Format::Gltf),

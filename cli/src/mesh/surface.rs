@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+pub use interaural::text::excerpt;
 use interaural::{AcousticMesh, Material, glam::Vec3};
 
 /// For a mesh file, and again for the buffers of a glTF together.
@@ -109,11 +110,4 @@ pub fn grouped(count: u64) -> String {
 /// Such as "1 triangle" or "1,200 triangles".
 pub fn counted(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
-/// A file's own words, short and harmless enough for a terminal.
-pub fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let shown = text.chars().take(LONGEST).map(|it| if it.is_control() { '?' } else { it });
-    shown.chain(text.chars().nth(LONGEST).map(|_| '…')).collect()
 }

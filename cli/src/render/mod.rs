@@ -1,5 +1,7 @@
 //! `interaural render`: a scene file to a WAV file.
 
+mod buses;
+mod length;
 mod level;
 mod player;
 
@@ -43,10 +45,13 @@ pub fn run(arguments: Arguments) -> Result<()> {
     check_output(&output, &scene)?;
     // The command line may have chosen what cannot be designed.
     let is_as_written = overrides.renderer.is_none();
-    let mut player = ScenePlayer::new(&scene)
-        .map_err(|error| if is_as_written { error.within(path.display()) } else { error })?;
-    warn_of_inputs(&scene);
-    write(&mut player, &scene, &path, &output, quiet)?;
+    let in_scene = |error: Error| if is_as_written { error.within(path.display()) } else { error };
+    let frames =
+        scene.frames.map_or_else(|| length::measure_frames(&scene), Ok).map_err(in_scene)?;
+    let seconds = scene.seconds_of(frames);
+    let mut player = ScenePlayer::new(&scene, frames).map_err(in_scene)?;
+    warn_of_inputs(&scene, seconds);
+    write(&mut player, &scene, frames, &path, &output, quiet)?;
     // A stream's warnings come as it is read.
     for warning in player.stream_warnings().iter().filter(|it| !scene.warnings.contains(it)) {
         eprintln!("warning: {warning}");
@@ -62,7 +67,6 @@ pub fn run(arguments: Arguments) -> Result<()> {
         let content = describe_output(&scene.config.output, player.renderer());
         let channels = player.channels();
         let rate = scene.sample_rate;
-        let seconds = scene.duration_seconds();
         eprintln!(
             "{}: {seconds:.2} s, {channels} channels at {rate} Hz, {content}",
             output.display()
@@ -100,7 +104,7 @@ fn check_output(output: &Path, scene: &Scene) -> Result<()> {
     Ok(())
 }
 
-fn warn_of_inputs(scene: &Scene) {
+fn warn_of_inputs(scene: &Scene, seconds: f64) {
     for warning in &scene.warnings {
         eprintln!("warning: {warning}");
     }
@@ -115,7 +119,7 @@ fn warn_of_inputs(scene: &Scene) {
     if scene.sounds.is_empty() {
         eprintln!("warning: the scene has no source or bed");
     }
-    let late = scene.sounds.iter().filter(|sound| sound.start >= scene.duration_seconds()).count();
+    let late = scene.sounds.iter().filter(|sound| sound.start >= seconds).count();
     if late > 0 {
         eprintln!("warning: {late} of the scene's sounds would start after its end");
     }
@@ -124,6 +128,7 @@ fn warn_of_inputs(scene: &Scene) {
 fn write(
     player: &mut ScenePlayer,
     scene: &Scene,
+    length_frames: u64,
     path: &Path,
     output: &Path,
     quiet: bool,
@@ -137,7 +142,7 @@ fn write(
     let channels = player.channels();
     let mut file = OutputFile::create(output)?;
     let mask = scene.config.output.channel_mask();
-    file.write(&float_wav_header(channels as u16, mask, scene.sample_rate, scene.frames))?;
+    file.write(&float_wav_header(channels as u16, mask, scene.sample_rate, length_frames))?;
 
     let began = Instant::now();
     let mut bar = None;
@@ -154,8 +159,11 @@ fn write(
         bytes.extend(samples.iter().flat_map(|sample| sample.to_le_bytes()));
         file.write(&bytes)?;
         frames += (samples.len() / channels) as u64;
+        for warning in player.design_warnings.drain(..) {
+            eprintln!("warning: {warning}");
+        }
         if !quiet && began.elapsed() > PROGRESS_BAR_DELAY {
-            bar.get_or_insert_with(|| progress_bar(scene.frames, frames)).set_position(frames);
+            bar.get_or_insert_with(|| progress_bar(length_frames, frames)).set_position(frames);
         }
     }
     file.finish()

@@ -1,13 +1,15 @@
 //! Plays a scene through the effect, telling it each block what a game would each frame.
 
 use interaural::{
-    BusId, Error, Offline, Output, Pose, Result, Sound, SoundId, SoundSettings, SpatializerBuilder,
-    Start,
+    Error, Offline, Output, Pose, Result, Sound, SoundId, SoundSettings, SpatializerBuilder, Start,
     files::{SoundFile, StreamReport},
     maths::lead_frames,
 };
 
-use super::level::{self, Level};
+use super::{
+    buses::Buses,
+    level::{self, Level},
+};
 use crate::scene::{
     Scene,
     files::Content,
@@ -26,8 +28,7 @@ pub struct ScenePlayer<'a> {
     scene: &'a Scene,
     offline: Offline,
     level: Level<'a>,
-    /// In the order of the scene's.
-    buses: Vec<BusState>,
+    buses: Buses<'a>,
     waiting: &'a [ScheduledSound],
     /// Due, but paused. The engine would put their starts off by the pause, lookahead and all.
     held: Vec<&'a ScheduledSound>,
@@ -39,15 +40,10 @@ pub struct ScenePlayer<'a> {
     frames_left: u64,
     block: Vec<f32>,
     stream_warnings: Vec<Error>,
+    /// Those that have not been shown yet.
+    pub design_warnings: Vec<Error>,
     /// The limiter's lowest gain so far.
     pub limiter_gain: f32,
-}
-
-/// A bus, and what the engine was last told of it.
-struct BusState {
-    id: BusId,
-    volume_db: Option<f32>,
-    paused: Option<bool>,
 }
 
 /// A sound, and what the engine was last told of it.
@@ -61,7 +57,7 @@ struct PlayingSound<'a> {
 }
 
 impl<'a> ScenePlayer<'a> {
-    pub fn new(scene: &'a Scene) -> Result<Self> {
+    pub fn new(scene: &'a Scene, frames: u64) -> Result<Self> {
         let builder = SpatializerBuilder::new(scene.config.clone()).voice_budget(scene.voices);
         let mut offline = Offline::from_builder(builder, scene.sample_rate)?;
         let mut block = vec![0.0; BLOCK_FRAMES * offline.channels()];
@@ -69,11 +65,7 @@ impl<'a> ScenePlayer<'a> {
         for (key, room) in (0..).zip(&scene.rooms) {
             spatializer.set_room(key, room)?;
         }
-        let mut buses = Vec::new();
-        for bus in &scene.buses {
-            let id = if bus.is_master() { BusId::MASTER } else { spatializer.bus(&bus.name)? };
-            buses.push(BusState { id, volume_db: None, paused: None });
-        }
+        let buses = Buses::new(&scene.buses, spatializer)?;
 
         let rate = f64::from(scene.sample_rate);
         let lookahead_frames =
@@ -104,9 +96,10 @@ impl<'a> ScenePlayer<'a> {
             zero_seconds,
             lookahead_seconds: lookahead_frames as f64 / rate,
             frames_to_drop,
-            frames_left: scene.frames,
+            frames_left: frames,
             block,
             stream_warnings: Vec::new(),
+            design_warnings: Vec::new(),
             limiter_gain: 1.0,
         })
     }
@@ -130,7 +123,7 @@ impl<'a> ScenePlayer<'a> {
         let spatializer = self.offline.spatializer();
         while let Some(event) = spatializer.next_event() {
             if let interaural::Event::DesignWarning(warning) = event {
-                eprintln!("warning: {warning}");
+                self.design_warnings.push(warning);
             }
         }
         self.playing.retain(|playing| spatializer.state(playing.id).is_some());
@@ -143,6 +136,11 @@ impl<'a> ScenePlayer<'a> {
         let start = dropped * self.channels();
         let end = start + kept as usize * self.channels();
         Ok(Some(&self.block[start..end]))
+    }
+
+    /// Whether any sound is playing, or has yet to begin.
+    pub fn has_sounds_left(&self) -> bool {
+        !(self.waiting.is_empty() && self.held.is_empty() && self.playing.is_empty())
     }
 
     fn check_streams(&mut self) -> Result<()> {
@@ -172,7 +170,7 @@ impl<'a> ScenePlayer<'a> {
         self.start_due_sounds(now, head)?;
         self.update_listener(now, head)?;
         self.level.update(self.offline.spatializer(), now)?;
-        self.update_buses(now)?;
+        self.buses.update(self.offline.spatializer(), now)?;
         self.update_sounds(now, head)?;
         self.offline.spatializer().commit(audio_seconds);
         Ok(())
@@ -214,25 +212,6 @@ impl<'a> ScenePlayer<'a> {
         Ok(())
     }
 
-    fn update_buses(&mut self, now: f64) -> Result<()> {
-        let spatializer = self.offline.spatializer();
-        for (bus, state) in self.scene.buses.iter().zip(&mut self.buses) {
-            let volume_db = bus.volume.at(now) as f32;
-            if state.volume_db != Some(volume_db) {
-                spatializer.set_bus_volume(state.id, volume_db, 0.0)?;
-                state.volume_db = Some(volume_db);
-            }
-            let paused = bus.paused.is_on(now);
-            if state.paused != Some(paused) {
-                let is_first = state.paused.is_none();
-                let fade_seconds = if is_first { 0.0 } else { bus.fade_seconds };
-                spatializer.set_bus_paused(state.id, paused, fade_seconds)?;
-                state.paused = Some(paused);
-            }
-        }
-        Ok(())
-    }
-
     fn update_sounds(&mut self, now: f64, head: Pose) -> Result<()> {
         let block_seconds = self.block_seconds();
         let spatializer = self.offline.spatializer();
@@ -263,7 +242,7 @@ impl<'a> ScenePlayer<'a> {
 
     fn start(&mut self, sound: &'a ScheduledSound, now: f64, head: Pose) -> Result<()> {
         let pose = sound.motion.at(now);
-        let bus = sound.bus.map_or(BusId::MASTER, |index| self.buses[index].id);
+        let bus = self.buses.id(sound.bus);
         let settings = settings_of(sound, now, head, pose).with_bus(bus);
         let start =
             Start::at(self.zero_seconds + sound.start).with_fade_in_seconds(sound.fade_in_seconds);
@@ -275,6 +254,9 @@ impl<'a> ScenePlayer<'a> {
                 (playable, Some(report))
             }
         };
+        if let Some(seconds) = sound.loop_seconds.clone() {
+            playable = playable.with_loop_seconds(seconds)?;
+        }
         for effect in &sound.effects {
             effect.add_to(&mut playable)?;
         }

@@ -1,105 +1,13 @@
-//! Distance, directivity, obstacles and rooms.
+//! Box rooms, and what walls are made of.
 
 use interaural::{
-    Attenuation, Directivity, Material, Pose, Result, Room, SoundSettings,
+    Material, Pose, Result, Room,
     glam::{Quat, Vec3},
+    keys::{Bands, Node, WordOr, check_range},
     text,
 };
 
-use super::{
-    node::Node,
-    tables::{DirectivityTable, ObjectTable, RoomTable},
-    values::{Bands, WordOr, check_range},
-};
-
-/// The settings of a source that say how its sound reaches the listener.
-pub fn propagation(
-    source: &ObjectTable,
-    node: Node,
-    metres_per_unit: f32,
-) -> Result<SoundSettings> {
-    let mut settings = SoundSettings::default();
-    settings.attenuation = attenuation(source, node, metres_per_unit)?;
-    settings.air_absorption = source.air_absorption.unwrap_or(settings.air_absorption);
-    settings.travel_time = source.travel_time.unwrap_or(settings.travel_time);
-    settings.doppler = source.doppler.unwrap_or(settings.doppler);
-    settings.near_field = source.near_field.unwrap_or(settings.near_field);
-    settings.radius_metres = source.radius.unwrap_or(0.0) * metres_per_unit;
-    settings.room_send = source.room_send.unwrap_or(settings.room_send);
-    if let Some(Bands(transmission)) = source.transmission {
-        settings.occlusion.transmission = transmission;
-    }
-    if let Some(shape) = &source.directivity {
-        settings.directivity =
-            directivity(shape).map_err(|cause| node.refuse("directivity", cause))?;
-    }
-    Ok(settings)
-}
-
-#[derive(Clone)]
-enum Rolloff {
-    Inverse,
-    Linear,
-    None,
-}
-
-fn attenuation(source: &ObjectTable, node: Node, metres_per_unit: f32) -> Result<Attenuation> {
-    let rolloffs =
-        [("inverse", Rolloff::Inverse), ("linear", Rolloff::Linear), ("none", Rolloff::None)];
-    let rolloff = match &source.attenuation {
-        None => Rolloff::Inverse,
-        Some(WordOr::Word(name)) => text::choose("attenuation", name, &rolloffs)
-            .map_err(|cause| node.refuse("attenuation", cause))?,
-        Some(WordOr::Value(points)) => {
-            node.forbid("near far", "does not apply to a curve")?;
-            let points = points.iter().map(|point| point.to_f32());
-            return Ok(Attenuation::curve(points.map(|[at, gain]| [at * metres_per_unit, gain])));
-        }
-    };
-    let near_metres = source.near.map_or(1.0, |near| near * metres_per_unit);
-    match (rolloff, source.far) {
-        (Rolloff::Inverse, None) => Ok(Attenuation::Inverse { reference_metres: near_metres }),
-        (Rolloff::Linear, Some(far)) => {
-            Ok(Attenuation::Linear { near_metres, far_metres: far * metres_per_unit })
-        }
-        (Rolloff::None, None) => {
-            node.forbid("near", "needs an attenuation")?;
-            Ok(Attenuation::None)
-        }
-        (Rolloff::Linear, None) => {
-            Err(node.refuse("attenuation", "linear attenuation needs `far`"))
-        }
-        (_, Some(_)) => Err(node.refuse("far", "`far` needs attenuation = \"linear\"")),
-    }
-}
-
-fn directivity(shape: &WordOr<DirectivityTable>) -> Result<Directivity, String> {
-    let named = [
-        ("omni", Directivity::Omni),
-        ("cardioid", Directivity::CARDIOID),
-        ("figure-of-eight", Directivity::Pattern { dipole: 1.0, sharpness: 1.0 }),
-    ];
-    let table = match shape {
-        WordOr::Word(name) => return text::choose("directivity", name, &named),
-        WordOr::Value(table) => table,
-    };
-    match (table.inner, table.outer, table.outer_gain, table.dipole, table.sharpness) {
-        (Some(inner_degrees), Some(outer_degrees), outer_gain, None, None) => {
-            Ok(Directivity::Cone {
-                inner_degrees,
-                outer_degrees,
-                outer_gain: outer_gain.unwrap_or(0.0),
-            })
-        }
-        (None, None, None, Some(dipole), sharpness) => {
-            Ok(Directivity::Pattern { dipole, sharpness: sharpness.unwrap_or(1.0) })
-        }
-        _ => {
-            Err("directivity needs `inner` and `outer` for a cone, or `dipole` for a pattern"
-                .into())
-        }
-    }
-}
+use super::tables::RoomTable;
 
 pub fn room(table: &RoomTable, node: Node, metres_per_unit: f32) -> Result<Room> {
     let mut room = Room::new(Vec3::from(table.size.to_f32()) * metres_per_unit);

@@ -1,8 +1,11 @@
 //! A value that key frames change with time.
 
-use interaural::Result;
+use interaural::{
+    Result, SoundSettings,
+    keys::{Node, Seconds, check_range},
+};
 
-use super::{node::Node, tables::ObjectTable, values::Seconds};
+use super::tables::ObjectTable;
 
 /// Silence needs a finite level, so that a line can be drawn to it.
 const SILENCE_DB: f32 = -161.0;
@@ -50,6 +53,10 @@ impl Envelope {
         Self::new(object, 0.0, |frame| frame.paused.map(f64::from))
     }
 
+    pub fn looped(object: &ObjectTable) -> Self {
+        Self::new(object, 0.0, |frame| frame.looped.map(f64::from))
+    }
+
     pub fn at(&self, seconds: f64) -> f64 {
         let index = self.index_at(seconds);
         let from = self.breakpoints[index];
@@ -89,6 +96,26 @@ pub fn check_key_times(object: &ObjectTable, node: Node) -> Result<()> {
             return Err(node.refuse("time", cause));
         }
         last = time;
+    }
+    Ok(())
+}
+
+/// Refuses, at its own line, any value of a table or its key frames that is out of range.
+pub fn check_frames(table: &ObjectTable, node: Node, settings: &SoundSettings) -> Result<()> {
+    check_key_times(table, node)?;
+    for (key, seconds) in
+        [("fade_in", table.fade_in), ("fade_out", table.fade_out), ("fade", table.fade)]
+    {
+        check_range(key, seconds.0, 0.0..=3600.0).map_err(|cause| node.refuse(key, cause))?;
+    }
+    for (frame, node) in table.with_key_frames().zip(node.with_key_frames()) {
+        let mut settings = settings.clone();
+        settings.volume_db = frame.volume.unwrap_or(0.0);
+        settings.speed = frame.speed.unwrap_or(1.0);
+        settings.occlusion.amount = frame.occlusion.unwrap_or(0.0);
+        settings.validate().map_err(|error| node.restate(error))?;
+        check_range("distance", frame.distance.unwrap_or_default().0, 0.0..=1e9)
+            .map_err(|cause| node.refuse("distance", cause))?;
     }
     Ok(())
 }

@@ -2,12 +2,15 @@
 
 use std::{
     collections::HashMap,
+    ops::Range,
     path::{Path, PathBuf},
     rc::Rc,
 };
 
-use interaural::{Bed, BedFormat, Clip, Error, Hrtf, Layout, Result, files::SoundFile, text};
-use unicode_normalization::UnicodeNormalization;
+use interaural::{
+    Bed, BedFormat, Clip, Error, Hrtf, Layout, Result, files::SoundFile, keys::check_loop_fits,
+    text,
+};
 
 use super::layout_name::has_extension;
 use crate::mesh::MeshFile;
@@ -18,6 +21,30 @@ pub enum Content {
     Clip(Clip),
     Bed(Bed),
     Stream(PathBuf),
+}
+
+impl Content {
+    /// Refuses a loop that is no part of it. The error is a cause, which calls it `name`.
+    pub fn check_loop(&self, seconds: &Range<f64>, name: &str) -> Result<(), String> {
+        let (frames, sample_rate) = match self {
+            Self::Clip(clip) => (Some(clip.frames()), clip.sample_rate()),
+            Self::Bed(bed) => {
+                let frames = (bed.duration() * f64::from(bed.sample_rate())).round();
+                (Some(frames as u64), bed.sample_rate())
+            }
+            Self::Stream(path) => {
+                let file = SoundFile::open(path).map_err(|error| error.to_string())?;
+                (file.frames(), file.sample_rate())
+            }
+        };
+        check_loop_fits(seconds, name, frames.unwrap_or(u64::MAX), sample_rate)
+    }
+}
+
+/// The path of a file that another names, however its system spells that name.
+pub fn find_in(folder: &Path, name: &str) -> PathBuf {
+    let paths: Vec<_> = text::path_spellings(name).iter().map(|name| folder.join(name)).collect();
+    paths.iter().find(|path| path.exists()).unwrap_or(&paths[0]).clone()
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -52,11 +79,7 @@ impl Files {
     }
 
     fn path(&mut self, name: &str) -> PathBuf {
-        // Windows parts folders with backslashes, and macOS may store a letter and its accent apart.
-        let plain = name.replace('\\', "/");
-        let spellings = [name.to_owned(), plain.nfc().collect(), plain.nfd().collect()];
-        let path = spellings.iter().map(|name| self.folder.join(name)).find(|path| path.exists());
-        let path = path.unwrap_or_else(|| self.folder.join(plain));
+        let path = find_in(&self.folder, name);
         self.paths.push(path.clone());
         path
     }

@@ -5,6 +5,7 @@ use std::{collections::HashMap, path::PathBuf, rc::Rc};
 use interaural::{
     AcousticMesh, Acoustics, Material, Result,
     glam::{Affine3A, DVec3},
+    keys::{Bands, Node, WordOr, check_range},
 };
 
 use super::{
@@ -12,9 +13,7 @@ use super::{
     envelope::{Envelope, check_key_times},
     files::Files,
     motion::Motion,
-    node::Node,
     tables::{AcousticsTable, ObjectTable},
-    values::{Bands, WordOr, check_range},
 };
 use crate::mesh::{
     MeshFile,

@@ -1,43 +1,41 @@
 //! Scene files: read, checked, and with every file that they name loaded.
 
 mod acoustics;
-mod effects;
+pub mod buses;
 mod envelope;
 mod export;
 pub mod files;
 pub mod layout_name;
 pub mod meshes;
 mod motion;
-mod node;
 mod outline;
 pub mod overrides;
 pub mod sounds;
 mod tables;
 mod top_level;
-mod values;
 mod warnings;
 
 use std::path::{Path, PathBuf};
 
 use interaural::{
     Acoustics, Config, Error, Result, Room,
+    keys::{Document, check_range},
     text::{self, TextKind},
 };
-use toml::de::{DeTable, DeValue};
 
+use buses::Bus;
 use files::Files;
 use meshes::PlacedMesh;
 use motion::Motion;
-use node::Node;
 use overrides::Overrides;
-use sounds::{Bus, SceneContext, ScheduledSound};
+use sounds::{SceneContext, ScheduledSound};
 use tables::SceneTable;
 use top_level::TopLevel;
-use values::check_range;
 
 pub struct Scene {
     pub sample_rate: u32,
-    pub frames: u64,
+    /// `None` if it lasts until its sounds and their tails have ended.
+    pub frames: Option<u64>,
     pub config: Config,
     pub voices: Option<usize>,
     pub listener: Motion,
@@ -56,14 +54,12 @@ impl Scene {
     /// Reads `text`, the content of the file at `path`.
     pub fn parse(path: &Path, text: &str, overrides: &Overrides) -> Result<Self> {
         let file = &path.display().to_string();
-        // A syntax error is left for `from_toml`, which explains it.
-        let tree = DeTable::parse(text).unwrap_or(toml::Spanned::new(0..0, DeTable::new()));
-        let value = &toml::Spanned::new(tree.span(), DeValue::Table(tree.into_inner()));
-        let node = Node { file, text, value };
         let name_other_kind = |error| match TextKind::of(text) {
             None | Some(TextKind::Scene) => error,
             Some(kind) => Error::new(file, kind.instead_of(TextKind::Scene)),
         };
+        let document = Document::parse(file, text).map_err(name_other_kind)?;
+        let node = document.root();
         outline::check(node).map_err(name_other_kind)?;
         let table: SceneTable = text::from_toml(text, file).map_err(name_other_kind)?;
         let mut files = Files::beside(path);
@@ -83,10 +79,7 @@ impl Scene {
         for (room, node) in table.room.iter().zip(node.list("room")) {
             rooms.push(acoustics::room(room, node, metres_per_unit as f32)?);
         }
-        let mut buses = Vec::new();
-        for (bus, node) in table.bus.iter().zip(node.list("bus")) {
-            buses.push(Bus::new(bus, node, &buses)?);
-        }
+        let buses = buses::read(&table.bus, node, sample_rate)?;
         let config = top_level.config(&mut files)?;
 
         let acoustics = meshes::acoustics(&table.acoustics, node.get("acoustics").unwrap_or(node))?;
@@ -98,6 +91,7 @@ impl Scene {
             listener: &listener,
             metres_per_unit,
             sample_rate,
+            sounds_must_end: frames.is_none(),
         };
         let mut sounds = Vec::new();
         for (source, node) in table.source.iter().zip(node.list("source")) {
@@ -128,15 +122,14 @@ impl Scene {
     /// Whether a sound that has not begun is paused now, or one of its buses is or will be before its start.
     pub fn holds_back(&self, sound: &ScheduledSound, now: f64) -> bool {
         let start = sound.start.max(now);
-        let pauses_it = |(index, bus): (usize, &Bus)| {
-            let carries_it = sound.bus == Some(index) || bus.is_master();
-            carries_it && bus.paused.is_ever_on(now, start)
-        };
         let settings = sound.settings_at(start);
-        settings.paused || settings.stands_still() || self.buses.iter().enumerate().any(pauses_it)
+        let mut route = buses::route(&self.buses, sound.bus);
+        settings.paused
+            || settings.stands_still()
+            || route.any(|bus| bus.paused.is_ever_on(now, start))
     }
 
-    pub fn duration_seconds(&self) -> f64 {
-        self.frames as f64 / f64::from(self.sample_rate)
+    pub fn seconds_of(&self, frames: u64) -> f64 {
+        frames as f64 / f64::from(self.sample_rate)
     }
 }

@@ -3,15 +3,12 @@
 use interaural::{
     Pose, direction,
     glam::{DVec3, EulerRot, Quat, Vec3},
+    keys::{Finite, Numbers},
     maths::SPEED_OF_SOUND,
     motion::{LONGEST_CHASE, air_velocity},
 };
 
-use super::{
-    envelope::Envelope,
-    tables::ObjectTable,
-    values::{Finite, Numbers},
-};
+use super::{envelope::Envelope, tables::ObjectTable};
 
 /// Metres a second. A faster move is a jump.
 const FASTEST: f64 = 1e4;

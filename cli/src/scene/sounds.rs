@@ -1,26 +1,29 @@
-//! Sources, beds and buses.
+//! Sources and beds.
 
-use interaural::{Attenuation, BedFormat, Placement, Result, SoundSettings, glam::DVec3, text};
+use std::ops::Range;
 
-use super::{
-    acoustics,
-    effects::Effect,
-    envelope::{Envelope, check_key_times},
-    files::{Content, Files},
-    motion::Motion,
-    node::Node,
-    outline::{BEARING_KEYS, POINT_KEYS, POSITION_KEYS},
-    tables::ObjectTable,
-    values::{WordOr, check_range},
+use interaural::{
+    Attenuation, BedFormat, Placement, Result, SoundSettings,
+    glam::DVec3,
+    keys::{self, Effect, Node, PROPAGATION_KEYS, WordOr},
+    text,
 };
 
-/// The name of the bus that every sound passes through.
-const MASTER: &str = "master";
+use super::{
+    buses::{self, Bus},
+    envelope::{Envelope, check_frames},
+    files::{Content, Files},
+    motion::Motion,
+    outline::{BEARING_KEYS, POSITION_KEYS, TURN_KEYS},
+    tables::ObjectTable,
+};
 
 /// A source or a bed, and when and how it plays.
 pub struct ScheduledSound {
     pub content: Content,
     pub effects: Vec<Effect>,
+    /// In place of the file's own loop points.
+    pub loop_seconds: Option<Range<f64>>,
     /// Seconds on the scene's clock.
     pub start: f64,
     /// When the listener hears it begin to fade.
@@ -38,6 +41,7 @@ pub struct ScheduledSound {
     speed: Envelope,
     occlusion: Envelope,
     paused: Envelope,
+    looped: Envelope,
 }
 
 /// The bilateral paper's two cut-off frequencies, which depend on how far the head has turned.
@@ -47,13 +51,6 @@ pub enum PaperCutoff {
     F2,
 }
 
-pub struct Bus {
-    pub name: String,
-    pub volume: Envelope,
-    pub paused: Envelope,
-    pub fade_seconds: f32,
-}
-
 /// What a sound needs from the rest of its scene.
 pub struct SceneContext<'a> {
     pub files: &'a mut Files,
@@ -61,15 +58,14 @@ pub struct SceneContext<'a> {
     pub listener: &'a Motion,
     pub metres_per_unit: f64,
     pub sample_rate: u32,
+    /// The scene has no `duration`.
+    pub sounds_must_end: bool,
 }
 
 impl ScheduledSound {
     pub fn source(source: &ObjectTable, node: Node, context: &mut SceneContext) -> Result<Self> {
-        let mut settings = acoustics::propagation(source, node, context.metres_per_unit as f32)?;
+        let mut settings = keys::propagation(node, context.metres_per_unit as f32)?;
         let motion = place_source(source, node, context, &mut settings)?;
-        for effect in &source.effects {
-            effect.check(context.sample_rate).map_err(|cause| node.refuse("effects", cause))?;
-        }
         Self::new(source, node, context, settings, motion, |files, names| match names {
             [name] if source.stream => files.stream(name),
             [name] => files.clip(name),
@@ -106,7 +102,7 @@ impl ScheduledSound {
         motion: Motion,
         load: impl FnOnce(&mut Files, &[String]) -> Result<Content>,
     ) -> Result<Self> {
-        let settings = settings.with_looped(table.looped).with_priority(table.priority);
+        let settings = settings.with_priority(table.priority);
         check_frames(table, node, &settings)?;
         match table.stop {
             None => node.forbid("fade_out", "needs a `stop`")?,
@@ -115,19 +111,28 @@ impl ScheduledSound {
             }
             Some(_) => {}
         }
-        let bus = find_bus(table, node, context.buses)?;
-        let content = match &table.file {
-            Some(WordOr::Word(name)) => load(context.files, std::slice::from_ref(name)),
-            Some(WordOr::Value(names)) => load(context.files, names),
+        let effects = Effect::of_sound(node, context.sample_rate)?;
+        let loop_seconds = keys::loop_seconds(node)?;
+        let bus = buses::find(context.buses, table.bus.as_deref().unwrap_or(keys::MASTER))
+            .map_err(|cause| node.refuse("bus", cause))?;
+        let names = match &table.file {
+            Some(WordOr::Word(name)) => std::slice::from_ref(name),
+            Some(WordOr::Value(names)) => names,
             None => return Err(node.refuse("file", "missing key `file`")),
         };
+        let content = load(context.files, names).map_err(|error| node.refuse("file", error))?;
+        if let Some(seconds) = &loop_seconds {
+            let name = names.first().map_or("", String::as_str);
+            content.check_loop(seconds, name).map_err(|cause| node.refuse("loop", cause))?;
+        }
         let travel_seconds = |at: f64| {
             let listener = (!table.head_locked).then_some(context.listener);
             if settings.travel_time { motion.travel_seconds(listener, at) } else { 0.0 }
         };
-        Ok(Self {
-            content: content.map_err(|error| node.refuse("file", error))?,
-            effects: table.effects.clone(),
+        let sound = Self {
+            content,
+            effects,
+            loop_seconds,
             start: table.start.0,
             stop: table.stop.map(|stop| stop.0 + travel_seconds(stop.0)),
             offset_seconds: table.offset.0,
@@ -141,7 +146,32 @@ impl ScheduledSound {
             speed: Envelope::new(table, 1.0, |frame| frame.speed.map(f64::from)),
             occlusion: Envelope::new(table, 0.0, |frame| frame.occlusion.map(f64::from)),
             paused: Envelope::paused(table),
-        })
+            looped: Envelope::looped(table),
+        };
+        if context.sounds_must_end
+            && let Some((key, reason)) = sound.why_endless(context.buses)
+        {
+            return Err(node.refuse(
+                key,
+                format!("missing key `duration`, which the scene needs since this sound {reason}"),
+            ));
+        }
+        Ok(sound)
+    }
+
+    /// The key that keeps it from ever ending, and how.
+    fn why_endless(&self, buses: &[Bus]) -> Option<(&'static str, &'static str)> {
+        let last = self.settings_at(f64::MAX);
+        if last.looped && self.stop.is_none() {
+            Some(("looped", "loops for ever"))
+        } else if last.paused {
+            Some(("paused", "stays paused"))
+        } else if last.stands_still() {
+            Some(("speed", "stands still"))
+        } else {
+            let is_held = buses::route(buses, self.bus).any(|bus| bus.paused.is_on(f64::MAX));
+            is_held.then_some(("bus", "is on a bus that stays paused"))
+        }
     }
 
     pub fn settings_at(&self, seconds: f64) -> SoundSettings {
@@ -150,22 +180,9 @@ impl ScheduledSound {
         settings.speed = self.speed.at(seconds) as f32;
         settings.occlusion.amount = self.occlusion.at(seconds) as f32;
         settings.paused = self.paused.is_on(seconds);
+        settings.looped = self.looped.is_on(seconds);
         settings
     }
-}
-
-/// The index of the bus that a sound names, or `None` if it plays straight into the master.
-fn find_bus(table: &ObjectTable, node: Node, buses: &[Bus]) -> Result<Option<usize>> {
-    let Some(name) = &table.bus else { return Ok(None) };
-    if text::same_word(name, MASTER) {
-        return Ok(None);
-    }
-    let index = buses.iter().position(|bus| text::same_word(&bus.name, name));
-    if index.is_none() {
-        let known = buses.iter().map(|bus| bus.name.as_str()).chain([MASTER]);
-        return Err(node.refuse("bus", text::unknown_word("bus", name, known)));
-    }
-    Ok(index)
 }
 
 /// Decides from its keys whether a source is music, a point or a plane wave.
@@ -177,8 +194,13 @@ fn place_source(
 ) -> Result<Motion> {
     let scale = context.metres_per_unit;
     if source.music {
-        for keys in [POSITION_KEYS, BEARING_KEYS, POINT_KEYS, "head_locked occlusion transmission"]
-        {
+        for keys in [
+            POSITION_KEYS,
+            BEARING_KEYS,
+            PROPAGATION_KEYS,
+            TURN_KEYS,
+            "head_locked occlusion transmission",
+        ] {
             node.forbid(keys, "does not apply to music, which has no place")?;
         }
         settings.placement = Placement::Music;
@@ -191,7 +213,9 @@ fn place_source(
     }
     let is_point = node.mentions("distance");
     if !is_point {
-        node.forbid(POINT_KEYS, "needs a source with a `position` or a `distance`")?;
+        for keys in [PROPAGATION_KEYS, TURN_KEYS] {
+            node.forbid(keys, "needs a source with a `position` or a `distance`")?;
+        }
         // The nearest thing to a plane wave that a head-locked point can be.
         settings.attenuation = Attenuation::None;
         settings.near_field = false;
@@ -204,44 +228,4 @@ fn place_source(
     let in_world = is_point && !source.head_locked;
     let centre = if in_world { context.listener.base_position_at(0.0) } else { DVec3::ZERO };
     Ok(Motion::around(centre, 1.0, source, scale))
-}
-
-/// Refuses, at its own line, any value of a table or its key frames that is out of range.
-fn check_frames(table: &ObjectTable, node: Node, settings: &SoundSettings) -> Result<()> {
-    check_key_times(table, node)?;
-    for (key, seconds) in
-        [("fade_in", table.fade_in), ("fade_out", table.fade_out), ("fade", table.fade)]
-    {
-        check_range(key, seconds.0, 0.0..=3600.0).map_err(|cause| node.refuse(key, cause))?;
-    }
-    for (frame, node) in table.with_key_frames().zip(node.with_key_frames()) {
-        let mut settings = settings.clone();
-        settings.volume_db = frame.volume.unwrap_or(0.0);
-        settings.speed = frame.speed.unwrap_or(1.0);
-        settings.occlusion.amount = frame.occlusion.unwrap_or(0.0);
-        settings.validate().map_err(|error| node.restate(error))?;
-        check_range("distance", frame.distance.unwrap_or_default().0, 0.0..=1e9)
-            .map_err(|cause| node.refuse("distance", cause))?;
-    }
-    Ok(())
-}
-
-impl Bus {
-    pub fn new(table: &ObjectTable, node: Node, earlier: &[Self]) -> Result<Self> {
-        check_frames(table, node, &SoundSettings::default())?;
-        let name = table.name.clone().ok_or_else(|| node.refuse("name", "missing key `name`"))?;
-        if earlier.iter().any(|bus| text::same_word(&bus.name, &name)) {
-            return Err(node.refuse("name", format!("there is already a bus named `{name}`")));
-        }
-        Ok(Self {
-            name,
-            volume: Envelope::volume(table),
-            paused: Envelope::paused(table),
-            fade_seconds: table.fade.0 as f32,
-        })
-    }
-
-    pub fn is_master(&self) -> bool {
-        text::same_word(&self.name, MASTER)
-    }
 }

@@ -1,13 +1,12 @@
 //! A scene file as it is written. docs/scenes.md gives the meaning of each key.
 
-use interaural::{BedFormat, Renderer};
+use interaural::{
+    BedFormat, Renderer,
+    keys::{Bands, Finite, Numbers, Seconds, WordOr},
+};
 use serde::Deserialize;
 
-use super::{
-    effects::Effect,
-    export::Export,
-    values::{Bands, Finite, Numbers, Seconds, WordOr},
-};
+use super::export::Export;
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table")]
@@ -36,6 +35,8 @@ pub struct SceneTable {
 }
 
 /// The listener, a source, a bed, a bus, a mesh or a key frame of one. Each allows only its own keys.
+///
+/// Ducks, and the keys that sound definitions have too, are read from its [`Node`](interaural::keys::Node).
 #[derive(Default, Deserialize)]
 #[serde(default, expecting = "a table")]
 pub struct ObjectTable {
@@ -51,13 +52,13 @@ pub struct ObjectTable {
     pub fade_in: Seconds,
     pub fade_out: Seconds,
     pub fade: Seconds,
-    pub looped: bool,
+    pub looped: Option<bool>,
     pub volume: Option<f32>,
     pub speed: Option<f32>,
     pub paused: Option<bool>,
     pub bus: Option<String>,
     pub priority: i16,
-    pub effects: Vec<Effect>,
+    pub parent: Option<String>,
 
     pub position: Option<Numbers<3>>,
     pub velocity: Option<Numbers<3>>,
@@ -73,18 +74,8 @@ pub struct ObjectTable {
     pub head_locked: bool,
     pub music: bool,
 
-    pub attenuation: Option<WordOr<Vec<Numbers<2>>>>,
-    pub near: Option<f32>,
-    pub far: Option<f32>,
-    pub air_absorption: Option<f32>,
-    pub travel_time: Option<bool>,
-    pub doppler: Option<f32>,
-    pub near_field: Option<bool>,
-    pub directivity: Option<WordOr<DirectivityTable>>,
-    pub radius: Option<f32>,
     pub occlusion: Option<f32>,
     pub transmission: Option<Bands>,
-    pub room_send: Option<f32>,
 
     pub material: Option<WordOr<Bands>>,
     pub scattering: Option<f32>,
@@ -93,16 +84,6 @@ pub struct ObjectTable {
     pub key: Vec<ObjectTable>,
     pub time: Option<Seconds>,
     pub teleport: bool,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a name or a table")]
-pub struct DirectivityTable {
-    pub inner: Option<f32>,
-    pub outer: Option<f32>,
-    pub outer_gain: Option<f32>,
-    pub dipole: Option<f32>,
-    pub sharpness: Option<f32>,
 }
 
 #[derive(Deserialize)]

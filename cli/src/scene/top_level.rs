@@ -2,12 +2,12 @@
 
 use std::{ops::RangeInclusive, path::Path};
 
-use interaural::{Config, Error, Output, Result};
-
-use super::{
-    export::Export, files::Files, node::Node, overrides::Overrides, tables::SceneTable,
-    values::check_range,
+use interaural::{
+    Config, Error, Output, Result,
+    keys::{Node, check_range},
 };
+
+use super::{export::Export, files::Files, overrides::Overrides, tables::SceneTable};
 
 const SAMPLE_RATES: RangeInclusive<f64> = 8_000.0..=384_000.0;
 const DURATIONS: RangeInclusive<f64> = 0.0..=7.0 * 24.0 * 3600.0;
@@ -26,7 +26,7 @@ impl TopLevel<'_> {
         } else if self.node.get(key).is_some() {
             self.node.refuse(key, cause.to_string())
         } else {
-            Error::new(self.node.file, cause)
+            Error::new(self.node.file(), cause)
         }
     }
 
@@ -42,16 +42,23 @@ impl TopLevel<'_> {
         Ok(rate as u32)
     }
 
-    /// The length of the output.
-    pub fn frames(&self, sample_rate: u32) -> Result<u64> {
+    /// The length of the output, or `None` to leave it to the scene's sounds.
+    pub fn frames(&self, sample_rate: u32) -> Result<Option<u64>> {
         let Self { table, overrides, .. } = self;
         let refuse = |cause| self.refuse("duration", overrides.duration.is_some(), cause);
         let seconds = overrides.duration.or(table.duration.map(|duration| duration.0));
-        let seconds = seconds.ok_or_else(|| refuse("missing key `duration`".to_owned()))?;
+        let Some(seconds) = seconds else {
+            let has_sounds = !table.source.is_empty() || !table.bed.is_empty();
+            return if has_sounds {
+                Ok(None)
+            } else {
+                Err(refuse("missing key `duration`".to_owned()))
+            };
+        };
         check_range("the duration in seconds", seconds, DURATIONS).map_err(refuse)?;
         match (seconds * f64::from(sample_rate)).round() as u64 {
             0 => Err(refuse("the duration must be at least one sample".to_owned())),
-            frames => Ok(frames),
+            frames => Ok(Some(frames)),
         }
     }
 

@@ -1,8 +1,8 @@
 //! What a scene may say, but is unlikely to mean.
 
-use interaural::{Config, Error, Output, Placement, Renderer};
+use interaural::{Config, Error, Output, Placement, Renderer, keys::Node};
 
-use super::{files::Content, node::Node, sounds::ScheduledSound};
+use super::{files::Content, sounds::ScheduledSound};
 
 /// Settings that have no effect. They are no errors, since an option can give them one.
 pub fn ineffective_settings(scene: Node, config: &Config, sounds: &[ScheduledSound]) -> Vec<Error> {
@@ -39,6 +39,16 @@ pub fn ineffective_settings(scene: Node, config: &Config, sounds: &[ScheduledSou
         }
         _ => {}
     }
+    let tables = scene.list("source").chain(scene.list("bed"));
+    let is_ever_looped = |table: &Node| {
+        let mut switches = table.with_key_frames().filter_map(|frame| frame.get("looped"));
+        switches.any(|looped| looped.read() == Ok(true))
+    };
+    let mut played_once = tables.filter(|table| !is_ever_looped(table));
+    warnings.extend(
+        played_once
+            .find_map(|table| table.forbid("loop", "does nothing without looped = true").err()),
+    );
     for (key, needed, reason) in [
         ("transmission", "occlusion", "does nothing without `occlusion`"),
         ("pitch", "directivity", "only tilts a `directivity`; `speed` changes the pitch"),

@@ -286,10 +286,12 @@ fn what_opts_out_is_not_read_and_does_not_count_towards_the_limit() {
     let detailed =
         gltf.push("meshes", json!({ "primitives": [{ "attributes": { "POSITION": huge } }] }));
     gltf.push("nodes", json!({ "children": [2], "extras": { "acoustic_material": "none" } }));
+    let in_full = json!({ "acoustic_material": { "material": "none" } });
     gltf.push("nodes", json!({ "mesh": detailed, "extras": { "acoustic_material": "wood" } }));
-    let report = gltf.clone().with("/scenes/0/nodes", json!([0, 1])).check().unwrap();
+    gltf.push("nodes", json!({ "mesh": detailed, "extras": in_full }));
+    let report = gltf.clone().with("/scenes/0/nodes", json!([0, 1, 3])).check().unwrap();
     assert_says(&report, &THE_RECTANGLE);
-    assert_says(&report, &["Opted out 20,000,000"]);
+    assert_says(&report, &["Opted out 40,000,000"]);
     let refusal = gltf.with("/scenes/0/nodes", json!([1])).check().unwrap_err();
     assert_says(&refusal, &["has no triangles", "\"none\""]);
 }

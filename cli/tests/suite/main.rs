@@ -1,12 +1,15 @@
 //! Tests of the `interaural` program, in one binary so that they link once.
 
+mod buses;
 mod channel_masks;
 mod check;
 mod compare;
+mod definitions;
 #[cfg(target_os = "linux")]
 mod devices;
 mod game_level;
 mod gltf_files;
+mod loops;
 mod meshes;
 mod moments;
 mod motion;

@@ -34,6 +34,7 @@ fn a_setting_with_no_effect_gets_a_warning() {
         ("layout = 'quad'\nhrtf = 'sphere'", "", "hrtf: is not heard"),
         ("room = [{ size = [4, 3, 4] }]", "", "line 2: no source reaches the room"),
         ("", "transmission = 0.5", "line 5: `transmission` does nothing"),
+        ("", "loop = [0, 0.5]", "line 5: `loop` does nothing without looped = true"),
         ("", "pitch = 2\ndistance = 2", "`speed` changes the pitch"),
     ] {
         let scene = format!("duration = 0.01\n{top}\n[[source]]\nfile = 'tone.wav'\n{source}");

@@ -11,8 +11,8 @@ use base64::{
     Engine, alphabet,
     engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
 };
+use interaural::text::path_spellings;
 use percent_encoding::percent_decode_str;
-use unicode_normalization::UnicodeNormalization;
 
 use super::document::Document;
 use crate::mesh::surface::{MAX_FILE_BYTES, excerpt, grouped, unreadable};
@@ -92,13 +92,10 @@ impl<'a> Buffers<'a> {
             let uri = excerpt(uri);
             return Err(format!("`{uri}` is not a relative path or a data URI, and is not opened"));
         }
-        // Some writers do not encode a `%`, and macOS may store a letter and its accent apart.
-        let spellings = [decoded.nfc().collect(), decoded.nfd().collect(), uri.replace('\\', "/")];
-        let paths = [&decoded].into_iter().chain(&spellings).map(|name| self.folder.join(name));
-        Ok(paths
-            .into_iter()
-            .find(|path| path.exists())
-            .unwrap_or_else(|| self.folder.join(&decoded)))
+        // Some writers do not encode a `%`.
+        let spellings = path_spellings(&decoded).into_iter().chain([uri.replace('\\', "/")]);
+        let mut paths = spellings.map(|name| self.folder.join(name));
+        Ok(paths.find(|path| path.exists()).unwrap_or_else(|| self.folder.join(&decoded)))
     }
 
     fn read_file(&self, path: &Path, stated: u64) -> Result<Vec<u8>, String> {

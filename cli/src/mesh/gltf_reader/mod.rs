@@ -135,8 +135,7 @@ impl<'a> Level<'a> {
         let of_material = material.map_or(Choice::Unstated, |material| material.choice);
         match placement.choice.refined_by(of_mesh).refined_by(of_material).refined_by(set.choice) {
             Choice::Unstated => Some(by_name),
-            Choice::OptOut => None,
-            Choice::Material(changes) => Some((changes.applied_to(by_name.0), ChosenBy::Extras)),
+            Choice::Stated(stated) => stated.apply(by_name.0).map(|it| (it, ChosenBy::Extras)),
         }
     }
 
