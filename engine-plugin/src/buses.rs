@@ -3,20 +3,18 @@
 use std::borrow::Cow;
 
 use bevy_ecs::prelude::*;
+use bevy_math::curve::EaseFunction;
 use bevy_reflect::prelude::*;
-use interaural::{Result, Spatializer, kira::Decibels};
+use interaural::{Fade, kira::Decibels};
 
-use crate::{
-    engine::AudioEngine,
-    report::{ErrorReporter, ReportedErrors},
-    valid_settings::ValidSettings,
-    volume::to_core_db,
-};
+use crate::{reflect::ReflectDecibels, volume::to_core_fade};
 
 /// Plays this source through a named bus of [`SoundBuses`]. Naming a bus makes it; there can be 255.
+///
+/// The default is the master. A [`MixerBus`](crate::MixerBus) gives a bus a parent, effects and more.
 #[doc(alias("ChannelGroup", "setChannelGroup", "submix"))]
 #[derive(Component, Reflect, Clone, Debug, PartialEq, Eq)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 pub struct SoundBus(Cow<'static, str>);
 
 impl SoundBus {
@@ -31,7 +29,13 @@ impl SoundBus {
     }
 }
 
-/// The volume and pause switch of each [`SoundBus`]. Source, bus, master and distance gains multiply.
+impl Default for SoundBus {
+    fn default() -> Self {
+        Self::new(SoundBuses::MASTER)
+    }
+}
+
+/// The volume and pause switch of each [`SoundBus`]. Source, bus, parent, master and distance gains multiply.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
@@ -41,22 +45,20 @@ impl SoundBus {
 /// }
 /// ```
 #[doc(alias("createChannelGroup", "mixer"))]
-#[derive(Resource, Default)]
-pub struct SoundBuses(Vec<BusState>);
+#[derive(Resource, Reflect, Clone, Debug, Default)]
+#[reflect(Resource, Default)]
+pub struct SoundBuses(pub(crate) Vec<BusFader>);
 
-struct BusState {
-    name: String,
-    volume: Decibels,
-    paused: bool,
-    /// This frame's changes, in order: a jump followed by a fade is how a bus fades in.
-    changes: Vec<BusChange>,
-    reported: ReportedErrors,
-}
-
-#[derive(Clone, Copy)]
-enum BusChange {
-    Volume { to: Decibels, seconds: f32 },
-    Paused(bool),
+#[derive(Reflect, Clone, Debug, Default)]
+#[reflect(Default)]
+pub(crate) struct BusFader {
+    pub name: String,
+    #[reflect(remote = ReflectDecibels)]
+    pub volume: Decibels,
+    pub paused: bool,
+    /// This frame's calls, in order: a jump followed by a fade is how a bus fades in.
+    #[reflect(ignore, clone)]
+    pub fades: Vec<(Decibels, Fade)>,
 }
 
 impl SoundBuses {
@@ -72,20 +74,32 @@ impl SoundBuses {
     /// Fades a bus to a volume.
     #[doc(alias = "addFadePoint")]
     pub fn fade_to(&mut self, name: &str, volume: impl Into<Decibels>, seconds: f64) {
-        let bus = self.find_or_create(name);
-        bus.volume = volume.into();
-        bus.changes.push(BusChange::Volume { to: bus.volume, seconds: seconds as f32 });
+        self.ease_to(name, volume, seconds, EaseFunction::Linear);
     }
 
-    /// Silences a bus's sounds and holds them where they are.
+    /// Fades a bus to a volume along a curve. A linear one sounds even.
+    #[doc(alias("tween", "VolumeFade"))]
+    pub fn ease_to(
+        &mut self,
+        name: &str,
+        volume: impl Into<Decibels>,
+        seconds: f64,
+        easing: EaseFunction,
+    ) {
+        let bus = self.find_or_create(name);
+        bus.volume = volume.into();
+        bus.fades.push((bus.volume, to_core_fade(seconds, easing)));
+    }
+
+    /// Silences the sounds of a bus and of the buses within it, and holds them where they are.
     #[doc(alias = "setPaused")]
     pub fn pause(&mut self, name: &str) {
-        self.set_paused(name, true);
+        self.find_or_create(name).paused = true;
     }
 
     /// Lets a bus's sounds go on.
     pub fn resume(&mut self, name: &str) {
-        self.set_paused(name, false);
+        self.find_or_create(name).paused = false;
     }
 
     /// The volume that a bus has, or is fading to.
@@ -94,66 +108,21 @@ impl SoundBuses {
         self.find(name).map_or(Decibels::IDENTITY, |bus| bus.volume)
     }
 
-    /// Whether a bus is paused.
+    /// Whether a bus's own switch is at pause. A paused parent holds its sounds too.
     #[doc(alias = "getPaused")]
     pub fn is_paused(&self, name: &str) -> bool {
         self.find(name).is_some_and(|bus| bus.paused)
     }
 
-    fn set_paused(&mut self, name: &str, paused: bool) {
-        let bus = self.find_or_create(name);
-        bus.paused = paused;
-        bus.changes.push(BusChange::Paused(paused));
-    }
-
-    fn find(&self, name: &str) -> Option<&BusState> {
+    pub(crate) fn find(&self, name: &str) -> Option<&BusFader> {
         self.0.iter().find(|bus| bus.name == name)
     }
 
-    fn find_or_create(&mut self, name: &str) -> &mut BusState {
+    pub(crate) fn find_or_create(&mut self, name: &str) -> &mut BusFader {
         let index = self.0.iter().position(|bus| bus.name == name).unwrap_or(self.0.len());
         if index == self.0.len() {
-            self.0.push(BusState {
-                name: name.into(),
-                volume: Decibels::IDENTITY,
-                paused: false,
-                changes: Vec::new(),
-                reported: ReportedErrors::default(),
-            });
+            self.0.push(BusFader { name: name.into(), ..Default::default() });
         }
         &mut self.0[index]
-    }
-}
-
-impl BusChange {
-    fn send(self, name: &str, spatializer: &mut Spatializer) -> Result<()> {
-        let bus = spatializer.bus(name)?;
-        match self {
-            Self::Volume { to, seconds } => {
-                spatializer.set_bus_volume(bus, to_core_db(to), seconds)
-            }
-            // The shortest fade is that of a sound's own pause, so both keep the same time.
-            Self::Paused(paused) => spatializer.set_bus_paused(bus, paused, 0.0),
-        }
-    }
-}
-
-pub(crate) fn send_buses(
-    mut buses: ResMut<SoundBuses>,
-    valid: Res<ValidSettings>,
-    mut engine: ResMut<AudioEngine>,
-    mut reporter: ErrorReporter,
-) {
-    let spatializer = engine.spatializer();
-    // A valid volume is not refused.
-    _ = spatializer.set_volume(to_core_db(valid.volume));
-    for bus in &mut buses.bypass_change_detection().0 {
-        for change in bus.changes.drain(..) {
-            if let Err(error) = change.send(&bus.name, spatializer)
-                && bus.reported.insert(&error)
-            {
-                reporter.report(error.within(format!("bus \"{}\"", bus.name)));
-            }
-        }
     }
 }

@@ -19,7 +19,9 @@ mod level;
 mod listener;
 #[cfg(any(feature = "acoustics", feature = "occluders"))]
 mod mesh_triangles;
+mod meters;
 mod microphone;
+mod mixer;
 mod motion;
 #[cfg(feature = "occluders")]
 mod occluders;
@@ -29,6 +31,7 @@ mod plugin;
 mod poses;
 pub mod prelude;
 mod reflect;
+mod registration;
 mod report;
 mod room;
 mod schedule;
@@ -48,7 +51,8 @@ pub use interaural::{self, MicrophoneReader, input_devices, kira, output_devices
 #[cfg(feature = "openxr")]
 pub use self::xr::extensions::with_audio_extensions;
 pub use self::{
-    assets::loaders::BedLoaderSettings, prelude::*, status::resource::LoudspeakerStatus,
+    assets::loaders::BedLoaderSettings, mixer::effect::CustomBusEffect, prelude::*,
+    status::resource::LoudspeakerStatus,
 };
 
 /// Compiles the code in the README, which packaging moves.
@@ -68,6 +72,8 @@ mod manual {
     struct QuickStart;
     #[doc = include_str!("../../docs/guide.md")]
     struct Guide;
+    #[doc = include_str!("../../docs/mixing.md")]
+    struct Mixing;
     #[doc = include_str!("../../docs/migrating.md")]
     struct Migrating;
     #[doc = include_str!("../../docs/faq.md")]

@@ -7,6 +7,7 @@ use std::{
 };
 
 use bevy_ecs::prelude::*;
+use bevy_reflect::prelude::*;
 use bevy_time::{Real, Time};
 use interaural::{Error, Output, Result, files::float_wav_header};
 
@@ -19,25 +20,32 @@ const STEREO_MASK: u32 = 0x3;
 ///
 /// Until the first [`take`](Self::take), frame `n` belongs to `n / sample_rate` seconds of `Time<Real>`.
 #[doc(alias = "alcRenderSamplesSOFT")]
-#[derive(Resource, Debug)]
+#[derive(Resource, Reflect, Debug)]
+#[reflect(Resource)]
 pub struct OfflineOutput {
     sample_rate: u32,
+    #[reflect(ignore, clone, default = "stereo")]
     channels: usize,
+    #[reflect(ignore, clone)]
     samples: Vec<f32>,
-    frames_rendered: u64,
     /// The WAV channel mask that is true of all the samples.
+    #[reflect(ignore, clone)]
     channel_mask: Option<u32>,
     /// The mask of the last output that filled every sounding channel. It holds while that output fades out.
+    #[reflect(ignore, clone)]
     widest_mask: Option<u32>,
+}
+
+fn stereo() -> usize {
+    2
 }
 
 impl OfflineOutput {
     pub(crate) fn new(sample_rate: u32) -> Self {
         Self {
             sample_rate,
-            channels: 2,
+            channels: stereo(),
             samples: Vec::new(),
-            frames_rendered: 0,
             channel_mask: None,
             widest_mask: None,
         }
@@ -133,12 +141,15 @@ pub(crate) fn render(
     mut engine: ResMut<AudioEngine>,
     output: Option<ResMut<OfflineOutput>>,
     time: Res<Time<Real>>,
+    mut frames_rendered: Local<u64>,
 ) {
     let Some(offline) = engine.offline() else { return };
     let Some(mut output) = output else { return };
+    // It is a report, whatever a scene or an inspector has written there.
+    output.sample_rate = offline.spatializer().sample_rate();
     let frames_due = (time.elapsed_secs_f64() * f64::from(output.sample_rate)).round() as u64;
-    let frames = frames_due.saturating_sub(output.frames_rendered);
-    output.frames_rendered += frames;
+    let frames = frames_due.saturating_sub(*frames_rendered);
+    *frames_rendered += frames;
     let channels = offline.channels();
     let sounding_channels = offline.sounding_channels();
     let mut samples = vec![0.0; frames as usize * sounding_channels];

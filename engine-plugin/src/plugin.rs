@@ -8,18 +8,21 @@ use bevy_window::AppLifecycle;
 
 use crate::{
     assets,
-    buses::{self, SoundBuses},
+    buses::SoundBuses,
     configure::{self, ConfigState},
     engine::{self, AudioEngine, BackendKind},
     headset::{Headset, HeadsetDevice},
     listener::{self, head::ListenerHead},
+    meters,
     microphone::{
         self,
         resource::{Microphone, MicrophoneChanged},
     },
+    mixer,
     motion::{self, hierarchy::Motions},
     offline::{self, OfflineOutput},
     playback::{self, clip_cache::ClipCache, owners::SoundOwners},
+    registration,
     report::InterauralError,
     room,
     schedule::InterauralSystems,
@@ -72,6 +75,7 @@ impl InterauralPlugin {
 impl Plugin for InterauralPlugin {
     fn build(&self, app: &mut App) {
         assets::plugin(app);
+        registration::plugin(app);
         if let Some(settings) = &self.settings {
             app.insert_resource(settings.clone());
         }
@@ -82,6 +86,7 @@ impl Plugin for InterauralPlugin {
             .init_resource::<InterauralSettings>()
             .init_resource::<InterauralStatus>()
             .init_resource::<SoundBuses>()
+            .init_resource::<meters::update::MeteredEntities>()
             .init_resource::<ValidSettings>()
             .init_resource::<ConfigState>()
             .init_resource::<ClipCache>()
@@ -122,10 +127,14 @@ fn add_systems(app: &mut App) {
     let has_assets = resource_exists::<AssetServer>;
 
     let open = configure::open_engine.run_if(not(has_engine));
-    let receive =
-        (offline::render, status::update::receive_events, playback::progress::report_progress)
-            .chain()
-            .run_if(has_engine);
+    let receive = (
+        offline::render,
+        status::update::receive_events,
+        meters::update::read_meters,
+        playback::progress::report_progress,
+    )
+        .chain()
+        .run_if(has_engine);
     app.configure_sets(PreUpdate, Receive.after(AssetTrackingSystems).run_if(has_assets))
         .add_systems(PreUpdate, (open, receive).chain().in_set(Receive));
 
@@ -137,13 +146,15 @@ fn add_systems(app: &mut App) {
     );
     let sync = (
         configure::apply_settings,
-        buses::send_buses,
+        mixer::faders::send_faders,
         motion::record::record_moves,
         motion::record::record_stated_velocities,
         room::send::send_rooms,
         playback::source_poses::propagate_teleports,
         playback::sound_settings::note_changes,
         playback::update::update_sources,
+        mixer::update::update_mixer,
+        meters::update::select_meters,
         listener::head::send_head,
     );
     let flush = (engine::commit, status::update::update_after_frame, stream::log_warnings);

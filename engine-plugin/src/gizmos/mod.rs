@@ -43,7 +43,7 @@ pub struct InterauralGizmosPlugin;
 
 impl Plugin for InterauralGizmosPlugin {
     fn build(&self, app: &mut App) {
-        app.init_gizmo_group::<SoundGizmos>().add_systems(
+        app.register_type::<SoundGizmos>().init_gizmo_group::<SoundGizmos>().add_systems(
             PostUpdate,
             (draw_sources, draw_rooms, draw_loudspeakers, paths::draw_paths, decay::draw_decay)
                 .chain()

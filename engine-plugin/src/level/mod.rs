@@ -25,7 +25,12 @@ mod update;
 use bevy_app::{App, PostUpdate};
 use bevy_ecs::prelude::*;
 
-use self::{pieces::Pieces, settings::LevelAcoustics};
+use self::{
+    components::{AcousticGeometry, AcousticMaterial, NoAcoustics},
+    paths::SoundPaths,
+    pieces::Pieces,
+    settings::LevelAcoustics,
+};
 use crate::{
     engine::{self, AudioEngine},
     playback,
@@ -47,7 +52,9 @@ pub(crate) fn plugin(app: &mut App) {
         .in_set(InterauralSystems::Flush)
         .after(engine::commit)
         .before(status::update::update_after_frame);
-    app.init_resource::<LevelAcoustics>()
+    app.register_type::<(AcousticGeometry, AcousticMaterial, NoAcoustics)>()
+        .register_type::<(LevelAcoustics, SoundPaths)>()
+        .init_resource::<LevelAcoustics>()
         .init_resource::<Pieces>()
         .add_systems(PostUpdate, (send, read_back));
 }

@@ -10,11 +10,15 @@ mod turns;
 use bevy_app::{App, PostUpdate};
 use bevy_ecs::prelude::*;
 
-use self::{components::OcclusionBudget, mesh_cache::MeshCache};
+use self::{
+    components::{Occluder, OcclusionBudget, RayOcclusion},
+    mesh_cache::MeshCache,
+};
 use crate::{playback::clip_cache, schedule::InterauralSystems};
 
 pub(crate) fn plugin(app: &mut App) {
-    app.init_resource::<OcclusionBudget>()
+    app.register_type::<(Occluder, OcclusionBudget, RayOcclusion)>()
+        .init_resource::<OcclusionBudget>()
         .init_resource::<MeshCache>()
         .add_observer(cast::clear_when_rays_are_removed)
         .add_observer(cast::clear_when_no_longer_in_world)

@@ -11,6 +11,7 @@ use crate::reflect::ReflectDecibels;
 /// What a wall of a [`SoundRoom`] is made of.
 #[doc(alias = "IPLMaterial")]
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Default)]
 #[non_exhaustive]
 #[type_path = "bevy_interaural::room"]
 pub struct WallMaterial {
@@ -31,6 +32,13 @@ impl WallMaterial {
     /// From the share of energy absorbed in each band.
     pub const fn new(absorption: [f32; 3]) -> Self {
         Self { absorption }
+    }
+}
+
+/// Wood.
+impl Default for WallMaterial {
+    fn default() -> Self {
+        Self::WOOD
     }
 }
 
@@ -76,7 +84,7 @@ pub enum Wall {
     "shoebox"
 ))]
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[require(Transform)]
 #[non_exhaustive]
 #[type_path = "bevy_interaural::room"]
@@ -99,6 +107,13 @@ pub struct SoundRoom {
     pub reverb: Decibels,
     /// The room fades away over this many world units outside its walls. With none, over a metre.
     pub blend: Option<f32>,
+}
+
+/// A wooden room of 6 × 3 × 8 world units.
+impl Default for SoundRoom {
+    fn default() -> Self {
+        Self::new(Vec3::new(6.0, 3.0, 8.0))
+    }
 }
 
 impl SoundRoom {

@@ -4,10 +4,13 @@ use std::time::Duration;
 
 use bevy_ecs::prelude::*;
 use bevy_math::{Isometry3d, Vec3};
-use interaural::{DeviceStatus, Layout, Renderer, Stats, TraceStats, TracedSpace};
+use bevy_reflect::prelude::*;
+use interaural::{DeviceStatus, Layout, Renderer, TraceStats, TracedSpace};
+
+use crate::reflect::ReflectRenderer;
 
 /// One real or virtual loudspeaker.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LoudspeakerStatus {
     /// Where it stands in the world.
@@ -17,25 +20,37 @@ pub struct LoudspeakerStatus {
 }
 
 /// What is being heard, as opposed to what [`InterauralSettings`](crate::InterauralSettings) asks for.
-#[derive(Resource, Debug, Default)]
+///
+/// It is a report: an inspector can read it, and what is written to it is replaced in the next frame.
+#[derive(Resource, Reflect, Debug, Default)]
+#[reflect(Resource, Default)]
 pub struct InterauralStatus {
+    #[reflect(ignore, clone)]
     pub(super) has_engine: bool,
+    #[reflect(remote = ReflectRenderer)]
     pub(super) renderer: Renderer,
     pub(super) is_switching: bool,
+    #[reflect(ignore, clone)]
     pub(super) device: Option<DeviceStatus>,
     pub(super) sample_rate: u32,
     pub(super) audio_seconds: f64,
-    pub(super) stats: Stats,
+    pub(super) load: f32,
+    pub(super) real_voices: usize,
+    pub(super) virtual_voices: usize,
+    pub(super) overruns: u64,
     pub(super) underruns: u64,
     pub(super) device_latency: Option<Duration>,
     pub(super) has_priority: bool,
     pub(super) is_suspended: bool,
+    #[reflect(ignore, clone)]
     pub(super) layout: Option<Layout>,
     pub(super) loudspeakers: Vec<LoudspeakerStatus>,
     pub(super) near_instability: bool,
     pub(super) head: Isometry3d,
     pub(super) head_is_tracked: bool,
+    #[reflect(ignore, clone)]
     pub(super) trace_stats: TraceStats,
+    #[reflect(ignore, clone)]
     pub(super) traced_spaces: Vec<TracedSpace>,
 }
 
@@ -91,25 +106,25 @@ impl InterauralStatus {
     /// The share of real time that the audio thread spends working. Near 1, sound drops out.
     #[doc(alias = "getCPUUsage")]
     pub fn load(&self) -> f32 {
-        self.stats.load
+        self.load
     }
 
     /// Sounds that are being rendered.
     #[doc(alias = "getChannelsPlaying")]
     pub fn real_voices(&self) -> usize {
-        self.stats.real_voices
+        self.real_voices
     }
 
     /// Sounds that only keep time, being inaudible or over the budget.
     pub fn virtual_voices(&self) -> usize {
-        self.stats.virtual_voices
+        self.virtual_voices
     }
 
     /// How often the audio thread has been late since the start.
     #[doc(alias("underruns", "xruns"))]
     pub fn dropouts(&self) -> u64 {
         // A block that overran is often also the device's underrun, and not every host reports those.
-        self.stats.dropouts.max(self.underruns)
+        self.overruns.max(self.underruns)
     }
 
     /// The real or virtual loudspeakers in use.

@@ -54,7 +54,11 @@ pub(crate) fn receive_events(
     read_renderer_and_layout(spatializer, &mut status);
     status.sample_rate = spatializer.sample_rate();
     status.audio_seconds = spatializer.audio_seconds();
-    status.stats = spatializer.stats();
+    let stats = spatializer.stats();
+    status.load = stats.load;
+    status.real_voices = stats.real_voices;
+    status.virtual_voices = stats.virtual_voices;
+    status.overruns = stats.dropouts;
     status.device_latency = spatializer.device_latency();
 }
 

@@ -16,6 +16,7 @@ mod listener;
 mod log;
 mod loudspeakers;
 mod microphone;
+mod mixer;
 mod mixing;
 mod motion;
 #[cfg(feature = "occluders")]
@@ -27,6 +28,7 @@ mod random_playback;
 mod real_time;
 #[path = "../../../spatializer/tests/suite/reference/mod.rs"]
 mod reference;
+mod reflection;
 mod robustness;
 mod schedule;
 mod signal;

@@ -1,0 +1,37 @@
+//! Registers the public components and resources, for games that lack Bevy's `reflect_auto_register`.
+
+use bevy_app::App;
+
+use crate::{
+    buses::{SoundBus, SoundBuses},
+    listener::components::{Listener, TrackingSpace},
+    meters::components::{SoundMeter, SoundSpectrum},
+    mixer::{bus::MixerBus, ducking::Ducking, effects::BusEffects, faders::BusVolume},
+    offline::OfflineOutput,
+    room::components::{RoomSend, SoundRoom},
+    settings::InterauralSettings,
+    source::{
+        acoustics::{
+            AirAbsorption, Attenuation, Directivity, Doppler, NearField, Occlusion, SoundSize,
+            SoundVelocity, TravelTime,
+        },
+        placement::{
+            HeadLocked, NonSpatial, PlaneWave, SoundPriority, Teleported, TranslationCutoff,
+        },
+        progress::SoundProgress,
+        sound_source::SoundSource,
+    },
+    status::resource::InterauralStatus,
+};
+
+/// A module behind a cargo feature registers its own.
+pub(crate) fn plugin(app: &mut App) {
+    app.register_type::<(InterauralSettings, InterauralStatus, OfflineOutput)>()
+        .register_type::<(Listener, TrackingSpace, SoundRoom, RoomSend)>()
+        .register_type::<(SoundSource, SoundProgress, SoundPriority)>()
+        .register_type::<(HeadLocked, NonSpatial, PlaneWave, Teleported, TranslationCutoff)>()
+        .register_type::<(AirAbsorption, Attenuation, Directivity, Doppler, NearField)>()
+        .register_type::<(Occlusion, SoundSize, SoundVelocity, TravelTime)>()
+        .register_type::<(SoundBus, SoundBuses, SoundMeter, SoundSpectrum)>()
+        .register_type::<(MixerBus, BusVolume, BusEffects, Ducking)>();
+}

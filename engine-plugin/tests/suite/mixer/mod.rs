@@ -1,0 +1,9 @@
+//! Bus entities and meters.
+
+mod bad_input;
+mod ducking;
+mod effects;
+mod meters;
+pub mod rig;
+mod routing;
+mod volume;

@@ -1,0 +1,4 @@
+//! Components and resources in scenes and inspectors.
+
+mod inspector;
+mod scenes;
