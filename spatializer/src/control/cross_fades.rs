@@ -18,8 +18,9 @@ impl CrossFades {
         has_not_begun: impl Fn(SoundId) -> bool,
     ) -> Vec<SoundId> {
         let handed_on = self.pairs.iter().filter(|(_, by)| old.contains(by) && has_not_begun(*by));
-        let ended: Vec<_> = old.iter().copied().chain(handed_on.map(|&(it, _)| it)).collect();
-        self.pairs.retain(|(replaced, _)| !ended.contains(replaced));
+        let mut ended: Vec<_> = old.iter().copied().chain(handed_on.map(|&(it, _)| it)).collect();
+        ended.sort_unstable();
+        ended.dedup();
         self.pairs.extend(ended.iter().map(|&replaced| (replaced, new)));
         ended
     }

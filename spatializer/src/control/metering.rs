@@ -12,7 +12,8 @@ use crate::sound::BusId;
 #[non_exhaustive]
 pub enum Metered {
     /// A bus after its effects, its ducking and its own volume. Its sounds count as loud as they arrive, with their
-    /// distance and walls, and without the HRTF or the room's reverb. The master is the real output, after the limiter.
+    /// distance and walls, and without the HRTF or the room's reverb. Virtual ones do not count, so a bus inside a
+    /// silent one reads silence. The master is the real output, after the limiter.
     Bus(BusId),
     /// A sound after its effects, volume and fades, and before its distance and its buses. It reads on while virtual.
     Sound(SoundId),

@@ -12,8 +12,8 @@ impl Spatializer {
     /// Fades in sounds that were played since the last commit, and fades out and stops others, with constant power.
     ///
     /// The old ones begin to fade when the first new one begins, also if that waits for a time or a
-    /// [beat](Self::start_on_beat). They play on if it is stopped before that. An old one that has not begun hands on
-    /// those that it was to replace. With 0 seconds it is a cut, and the new ones keep their attack.
+    /// [beat](Self::start_on_beat). They play on if it is stopped before that. If an old one has not begun, those
+    /// that it was to replace end too. With 0 seconds it is a cut, and the new ones keep their attack.
     #[doc(alias = "crossfade", alias = "transition")]
     pub fn cross_fade(&mut self, old: &[SoundId], new: &[SoundId], seconds: f32) -> Result<()> {
         check_fade("fade_seconds", seconds)?;
@@ -33,7 +33,7 @@ impl Spatializer {
         let has_not_begun = |id: SoundId| !meters.place(id.slot).has_begun;
         for id in self.cross_fades.add(old, new[0], has_not_begun) {
             if let Some(record) = self.sounds.get_mut(id) {
-                record.extras_to_send().unsent_replacement = Some(Replacement { leader, seconds });
+                record.extras_to_send().unsent_replacements.push(Replacement { leader, seconds });
             }
         }
         Ok(())
@@ -44,7 +44,7 @@ impl Spatializer {
     /// All take the first one's [`Start`](crate::Start) and speed. A pause of any holds all, also one by its bus. A seek
     /// or a fade of the speed moves all. None has a Doppler shift or a travel time. Each keeps its own volume, bus and
     /// place, and can be stopped alone. Switch their loops in one commit; in a loop's last 50 ms that counts for the
-    /// next pass.
+    /// next pass. Their loops must be of one length, and so a whole number of frames at each one's rate.
     #[doc(alias = "layers", alias = "AudioStreamSynchronized", alias = "vertical remixing")]
     pub fn join_stems(&mut self, new: &[SoundId]) -> Result<()> {
         self.check_new("join_stems", new)?;
@@ -56,17 +56,19 @@ impl Spatializer {
                 return Err(Error::new("join_stems", "a sound can be a stem only once"));
             }
         }
-        let mut timing = None;
         let beat_cue =
             new.iter().find_map(|&id| self.sounds.get(id)?.extras.as_ref()?.unsent_beat_cue);
+        let start_seconds = new.first().and_then(|&id| Some(self.sounds.get(id)?.start_seconds));
+        let timings =
+            new.iter().filter_map(|&id| Some(self.sounds.get_mut(id)?.new_voice()?.stem_timing()));
+        let Some(timing) = timings.reduce(|first, other| first.or_cross_fade_of(other)) else {
+            return Ok(());
+        };
+        let timing = timing.map_offset(|seconds| self.nearest_frame(seconds));
         for &id in new {
             let Some(record) = self.sounds.get_mut(id) else { continue };
-            let own_start_seconds = record.start_seconds;
-            let Some(voice) = record.new_voice() else { continue };
-            let (first, start_seconds) =
-                *timing.get_or_insert((voice.stem_timing(), own_start_seconds));
-            voice.join_stem(first);
-            record.start_seconds = start_seconds;
+            record.new_voice().into_iter().for_each(|voice| voice.join_stem(timing));
+            record.start_seconds = start_seconds.unwrap_or_default();
             record.extras_to_send().unsent_beat_cue = beat_cue;
         }
         self.stems.add(new.to_vec());
@@ -101,6 +103,12 @@ impl Spatializer {
             }
         }
         Ok(())
+    }
+
+    /// Stems jump to one time, whatever their own rates. On a frame of the output, those at its rate stay exact.
+    pub(super) fn nearest_frame(&self, seconds: f64) -> f64 {
+        let rate = f64::from(self.sample_rate());
+        (seconds * rate).round() / rate
     }
 
     /// Refuses any sound that the mixer already has.

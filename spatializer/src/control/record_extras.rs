@@ -24,7 +24,7 @@ pub(super) struct Extras {
     pub unsent_volume_fade: Option<SettingFade>,
     pub unsent_speed_fade: Option<SettingFade>,
     pub unsent_beat_cue: Option<BeatCue>,
-    pub unsent_replacement: Option<Replacement>,
+    pub unsent_replacements: Vec<Replacement>,
     unsent_meter: Option<VoiceChange>,
 }
 
@@ -73,8 +73,8 @@ impl Extras {
         packet.voice_changes.extend(changes.into_iter().flatten().map(|change| (slot, change)));
 
         let beat_cue = self.unsent_beat_cue.take().map(Command::AwaitBeat);
-        let replacement = self.unsent_replacement.take().map(Command::AwaitReplacement);
-        let commands = [beat_cue, replacement].into_iter().flatten();
+        let replacements = self.unsent_replacements.drain(..).map(Command::AwaitReplacement);
+        let commands = beat_cue.into_iter().chain(replacements);
         packet.update.commands.extend(commands.map(|command| (slot, command)));
     }
 }

@@ -219,6 +219,8 @@ impl Spatializer {
     #[doc(alias = "setPosition", alias = "AL_SEC_OFFSET", alias = "try_seek")]
     pub fn seek(&mut self, id: SoundId, seconds: f64) -> Result<()> {
         check_range("seek", seconds as f32, 0.0..=1e9)?;
+        let seconds =
+            if self.stems.group_of(id).is_some() { self.nearest_frame(seconds) } else { seconds };
         for id in self.stems.with_fellows(id) {
             let Some(record) = self.sounds.get_mut(id) else { continue };
             if record.kind == Kind::Stream {

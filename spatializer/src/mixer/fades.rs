@@ -83,6 +83,10 @@ impl Envelope {
         self.level = (self.level + self.per_second * seconds).clamp(0.0, 1.0);
     }
 
+    pub fn level(&self) -> f32 {
+        self.level as f32
+    }
+
     pub fn gain(&self) -> f32 {
         let level = self.level as f32;
         if self.keeps_power { (FRAC_PI_2 * level).sin() } else { smoothstep(level) }

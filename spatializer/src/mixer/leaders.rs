@@ -6,7 +6,7 @@
 use super::voice::Voice;
 use super::voices::{BetweenBlocks, Voices};
 use crate::dsp::block::BLOCK;
-use crate::protocol::{BeatCue, Leader, Replacement, Slot};
+use crate::protocol::{BeatCue, Leader, Slot};
 
 /// How far off a start is kept while its leader stands still.
 const PARKED_SECONDS: f64 = 1e4;
@@ -22,10 +22,7 @@ pub(super) fn follow_leaders(voices: &mut Voices, now: &BetweenBlocks) {
         }
     }
     followers.retain(|&slot| {
-        let replacement = voices.at_present(slot, now).and_then(|voice| voice.replacement);
-        if let Some(replacement) = replacement {
-            await_replacement(slot, replacement, voices, now);
-        }
+        await_replacements(slot, voices, now);
         voices.at_present(slot, now).is_some_and(|voice| voice.has_leader())
     });
     voices.followers = followers;
@@ -33,8 +30,11 @@ pub(super) fn follow_leaders(voices: &mut Voices, now: &BetweenBlocks) {
 
 fn await_beat(slot: Slot, cue: BeatCue, voices: &mut Voices, now: &BetweenBlocks) {
     let Some(follower) = voices.at_present(slot, now) else { return };
+    // A bed that cannot be decoded yet keeps every beat out of reach.
+    let is_ready = !follower.lacks_decoder;
+    let lead_frames = follower.ahead_frames(now.read_ahead) + if is_ready { 0 } else { 2 * BLOCK };
     // Half a frame is allowed for rounding.
-    let lead_seconds = (follower.ahead_frames(now.read_ahead) as f64 - 0.5) / now.clock.rate();
+    let lead_seconds = (lead_frames as f64 - 0.5) / now.clock.rate();
     let wait_seconds = leader(cue.leader, voices, now).map(|music| {
         let Some((wait, position)) = music.timeline(now.clock, now.read_ahead, now.listener) else {
             return PARKED_SECONDS;
@@ -51,22 +51,24 @@ fn await_beat(slot: Slot, cue: BeatCue, voices: &mut Voices, now: &BetweenBlocks
     // In the next block this beat would be too near, so it is the one. A paused sound lets it pass.
     let is_near = |wait: f64| wait < lead_seconds + BLOCK as f64 / now.clock.rate();
     let is_settled =
-        wait_seconds.is_none_or(|wait| is_near(wait) && follower.playback.is_waiting());
+        wait_seconds.is_none_or(|wait| is_near(wait) && is_ready && follower.playback.is_waiting());
     if is_settled || !is_waiting {
         follower.beat_cue = None;
     }
 }
 
-fn await_replacement(slot: Slot, by: Replacement, voices: &mut Voices, now: &BetweenBlocks) {
-    let has_begun = leader(by.leader, voices, now).map(|new| new.playback.has_begun());
-    if has_begun == Some(false) {
-        return;
-    }
+fn await_replacements(slot: Slot, voices: &mut Voices, now: &BetweenBlocks) {
+    let Some(old) = voices.at_present(slot, now) else { return };
+    let mut replacements = std::mem::take(&mut old.replacements);
+    replacements.retain(|by| {
+        let has_begun = leader(by.leader, voices, now).map(|new| new.playback.has_begun());
+        if has_begun == Some(true) {
+            voices.cross_fade_out(slot, by.seconds, now);
+        }
+        has_begun == Some(false)
+    });
     if let Some(old) = voices.at_present(slot, now) {
-        old.replacement = None;
-    }
-    if has_begun == Some(true) {
-        voices.cross_fade_out(slot, by.seconds, now);
+        old.replacements = replacements;
     }
 }
 

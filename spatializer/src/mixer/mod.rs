@@ -215,7 +215,7 @@ impl Mixer {
         let SignalChain { scratch, diffuse_field, output } = &mut self.chain;
         let Voices { groups, indirect, .. } = &mut self.voices;
         let (mixes, monitors, buses) = (&mut self.mixes, &mut self.monitors, &self.buses);
-        mixes.begin(&context.orientation, kira_stereo);
+        mixes.begin(&context.orientation, kira_stereo, buses);
         let look_ahead = &mut LookAhead::new(&self.timing, clock.block_seconds());
         for (turn, group) in groups.iter_mut().enumerate() {
             if group.occupied.is_empty() {

@@ -340,6 +340,16 @@ impl Playback {
         true
     }
 
+    /// Fades out as another voice fades in. From any level it takes the whole time, so their power holds.
+    pub fn cross_fade_out(&mut self, seconds: f32, playhead: &mut Playhead) {
+        self.keep_power();
+        let command = match seconds > DECLICK_SECONDS {
+            true => PlaybackCommand::FadeOut { seconds: seconds / self.envelope.level().max(1e-3) },
+            false => PlaybackCommand::Stop,
+        };
+        self.apply(command, playhead);
+    }
+
     /// Makes its fade-in or fade-out one half of a cross-fade.
     pub fn keep_power(&mut self) {
         self.envelope.keep_power();

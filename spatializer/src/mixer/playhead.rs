@@ -25,6 +25,8 @@ pub(super) struct Playhead {
     /// It is infinite for a stream, which loops by itself.
     length: f64,
     loop_span: LoopSpan,
+    /// Whether a jump goes to its very time, and not to the nearest frame, as stems of different rates need.
+    pub lands_between_frames: bool,
 }
 
 impl Playhead {
@@ -39,7 +41,14 @@ impl Playhead {
                 (stream.coefficients_per_second(), f64::INFINITY, LoopSpan::ENDLESS)
             }
         };
-        Self { signal, cursor: Cursor::default(), coefficients_per_second, length, loop_span }
+        Self {
+            signal,
+            cursor: Cursor::default(),
+            coefficients_per_second,
+            length,
+            loop_span,
+            lands_between_frames: false,
+        }
     }
 
     pub fn is_stream(&self) -> bool {
@@ -97,14 +106,19 @@ impl Playhead {
 
     /// Forgets what has been played, and goes this far into the sound.
     pub fn restart(&mut self, seconds: f64) {
-        let position = match &mut self.signal {
-            Signal::Clip(clip) => clip.mid.position_at(seconds),
-            Signal::Bed(bed) => bed.tracks[0].position_at(seconds),
+        let of_track = |track: &Track| (track.position_at(seconds), track.sample_rate);
+        let (mut position, frame_rate) = match &mut self.signal {
+            Signal::Clip(clip) => of_track(&clip.mid),
+            Signal::Bed(bed) => of_track(&bed.tracks[0]),
             Signal::Stream(stream) => {
                 stream.restart(seconds);
-                History::ORIGIN
+                (History::ORIGIN, stream.recorded_rate())
             }
         };
+        if self.lands_between_frames {
+            let frames = seconds * f64::from(frame_rate);
+            position += self.distance_in((frames - frames.round()) / f64::from(frame_rate));
+        }
         self.cursor.restart_at(position, self.loop_span);
     }
 

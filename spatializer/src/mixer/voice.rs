@@ -1,5 +1,7 @@
 //! One playing sound on the audio thread: a signal, its playback, and the arrivals by which it is heard.
 
+use arrayvec::ArrayVec;
+
 use super::automation::Automation;
 use super::bed::BedPlayer;
 use super::clock::Clock;
@@ -24,6 +26,12 @@ use crate::validate::amplitude_of;
 /// a stream would go round once more than a clip. The odd figure keeps it off any whole sample.
 const STEM_LOOP_NOTICE_SECONDS: f64 = 0.050_003;
 
+/// A fade of the speed is followed exactly up to this pace. A steeper one glides, or its steps would be heard.
+const STEEPEST_OCTAVES_PER_SECOND: f32 = 4.0;
+
+/// So many sounds can be waiting to replace one. Any more push out the earliest.
+const MOST_REPLACEMENTS: usize = 3;
+
 /// On the audio clock.
 const LATEST_START_SECONDS: f64 = 1e9;
 
@@ -33,6 +41,22 @@ pub(crate) struct StemTiming {
     start: Start,
     keeps_power: bool,
     speed: f32,
+}
+
+impl StemTiming {
+    /// Takes another stem's cross-fade, if it has none of its own.
+    pub fn or_cross_fade_of(mut self, other: Self) -> Self {
+        if other.keeps_power && !self.keeps_power {
+            self.start.fade_in_seconds = other.start.fade_in_seconds;
+            self.keeps_power = true;
+        }
+        self
+    }
+
+    pub fn map_offset(mut self, change: impl FnOnce(f64) -> f64) -> Self {
+        self.start.offset_seconds = change(self.start.offset_seconds);
+        self
+    }
 }
 
 /// The game's side allocates it, and gets it back to be freed.
@@ -63,7 +87,10 @@ pub(crate) struct Voice {
     automation: Option<Box<Automation>>,
     pub(super) meter: Option<Box<Meter>>,
     pub(super) beat_cue: Option<BeatCue>,
-    pub(super) replacement: Option<Replacement>,
+    /// It fades out as any of these begins.
+    pub(super) replacements: ArrayVec<Replacement, MOST_REPLACEMENTS>,
+    /// Whether its bed's decoder was still being designed in the last block.
+    pub(super) lacks_decoder: bool,
     start: Start,
     /// Whether its fade-in is half of a cross-fade.
     keeps_power: bool,
@@ -104,7 +131,8 @@ impl Voice {
             automation: None,
             meter: None,
             beat_cue: None,
-            replacement: None,
+            replacements: ArrayVec::new(),
+            lacks_decoder: false,
             start: *start,
             keeps_power: false,
         }
@@ -118,6 +146,7 @@ impl Voice {
     /// Makes it a stem with this start and speed. Only for a voice that the mixer has not had yet.
     pub fn join_stem(&mut self, StemTiming { start, keeps_power, speed }: StemTiming) {
         self.is_stem = true;
+        self.playhead.lands_between_frames = true;
         self.keeps_power = keeps_power;
         self.start = start;
         self.speed = Glide::at(speed);
@@ -173,7 +202,12 @@ impl Voice {
                 self.playback.reschedule(LATEST_START_SECONDS);
                 self.beat_cue = Some(*cue);
             }
-            Command::AwaitReplacement(replacement) => self.replacement = Some(*replacement),
+            Command::AwaitReplacement(replacement) => {
+                if self.replacements.is_full() {
+                    self.replacements.remove(0);
+                }
+                self.replacements.push(*replacement);
+            }
             Command::Allowance(allowance) => {
                 self.playback.set_real(allowance.is_real);
                 self.most_reflections = allowance.indirect_arrivals.into();
@@ -202,7 +236,11 @@ impl Voice {
             (VoiceChange::FadeSpeed(fade), Some(automation)) => {
                 automation.fade_speed(fade, self.speed.get());
                 self.settings.speed = fade.to;
-                self.speed = Glide::at(automation.speed().unwrap_or(fade.to));
+                let speed = automation.speed().unwrap_or(fade.to);
+                match self.playback.is_at_rest() {
+                    true => self.speed = Glide::at(speed),
+                    false => self.speed.set_target(speed),
+                }
             }
             (VoiceChange::FadeVolume(..) | VoiceChange::FadeSpeed(_), None) => {}
         }
@@ -232,7 +270,12 @@ impl Voice {
             let was_fading_speed = automation.speed().is_some();
             automation.advance(block_seconds);
             if was_fading_speed {
-                self.speed = Glide::at(automation.speed().unwrap_or(self.settings.speed));
+                let speed = automation.speed().unwrap_or(self.settings.speed);
+                let octaves = (speed / self.speed.get()).log2().abs();
+                match octaves <= STEEPEST_OCTAVES_PER_SECOND * block_seconds {
+                    true => self.speed = Glide::at(speed),
+                    false => self.speed.set_target(speed),
+                }
             }
         }
         self.follow_loop_switch();
@@ -249,7 +292,7 @@ impl Voice {
     }
 
     pub(super) fn has_leader(&self) -> bool {
-        self.beat_cue.is_some() || self.replacement.is_some()
+        self.beat_cue.is_some() || !self.replacements.is_empty()
     }
 
     /// The seconds from the next block's start until it is at a place, and that place in its own seconds.

@@ -6,7 +6,7 @@ use rtrb::Producer;
 use super::buses::tree::BusTree;
 use super::clock::Clock;
 use super::context::ReadAhead;
-use super::fades::DECLICK_SECONDS;
+
 use super::group::VoiceGroup;
 use super::hand_back::send_back;
 use super::indirect::IndirectPool;
@@ -17,7 +17,7 @@ use crate::dsp::lanes::LANES;
 use crate::dsp::oversample::REACH;
 use crate::maths::lead_frames;
 use crate::propagation::poses::Sighting;
-use crate::protocol::{Command, Meters, PlaybackCommand, Slot, SourceMotion};
+use crate::protocol::{Command, Meters, Slot, SourceMotion};
 use crate::sound::BusId;
 
 /// Each virtual voice is looked at once in this many blocks.
@@ -118,14 +118,7 @@ impl Voices {
 
     /// Fades a voice out as another fades in.
     pub fn cross_fade_out(&mut self, slot: Slot, seconds: f32, now: &BetweenBlocks) {
-        let command = match seconds > DECLICK_SECONDS {
-            true => PlaybackCommand::FadeOut { seconds },
-            false => PlaybackCommand::Stop,
-        };
-        self.edit(slot, now, |voice| {
-            voice.playback.keep_power();
-            voice.playback.apply(command, &mut voice.playhead);
-        });
+        self.edit(slot, now, |voice| voice.playback.cross_fade_out(seconds, &mut voice.playhead));
     }
 
     /// A voice as it stands before the next block, for what changes nothing in its lane.

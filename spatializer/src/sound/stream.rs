@@ -70,6 +70,14 @@ impl Stream {
         2.0 * f64::from(self.sample_rate)
     }
 
+    /// The rate of the frames that [`Self::restart`] rounds to.
+    pub fn recorded_rate(&self) -> u32 {
+        match &self.generator {
+            Generator::Recorded(Recording::Clip(clip), _) => clip.sample_rate(),
+            _ => self.sample_rate,
+        }
+    }
+
     pub fn set_looped(&mut self, is_looped: bool) {
         if let Generator::Recorded(recording, cursor) = &mut self.generator {
             cursor.set_looped(is_looped, recording.loop_span());

@@ -101,6 +101,7 @@ impl Mixes {
         if submix.is_asleep() {
             submix.is_quiet = true;
             submix.is_waking = true;
+            submix.route = None;
             self.awake.push(bus);
         }
         submix.take_voices(tree, is_heard);
@@ -170,12 +171,23 @@ impl Mixes {
     }
 
     /// `kira_stereo` is on no bus, and so passes no effect.
-    pub fn begin(&mut self, orientation: &Orientation, kira_stereo: &[MonoBlock; 2]) {
+    pub fn begin(
+        &mut self,
+        orientation: &Orientation,
+        kira_stereo: &[MonoBlock; 2],
+        tree: &BusTree,
+    ) {
         self.main.begin(orientation, kira_stereo);
-        for bus in &self.awake {
-            if let Some(submix) = &mut self.submixes[bus.index()] {
-                submix.mix.begin(orientation, &[MonoBlock::SILENT; 2]);
+        for &bus in &self.awake {
+            // When two change places, each waits until the other has left it.
+            let wanted = tree.route_above(bus);
+            let is_open = self.way_out(wanted).all(|above| above.bus != bus);
+            let Some(submix) = &mut self.submixes[bus.index()] else { continue };
+            if submix.is_unheard() && is_open {
+                submix.route = wanted;
             }
+            submix.is_finished = false;
+            submix.mix.begin(orientation, &[MonoBlock::SILENT; 2]);
         }
     }
 
@@ -231,9 +243,18 @@ impl Mixes {
         scratch: &mut Scratch,
         (tree, clock, info): (&BusTree, &Clock, &Info),
     ) {
-        let Some(mut submix) = self.submixes[bus.index()].take_if(|it| !it.is_asleep()) else {
-            return;
-        };
+        match &mut self.submixes[bus.index()] {
+            Some(submix) if !submix.is_asleep() && !submix.is_finished => submix.is_finished = true,
+            _ => return,
+        }
+        // One that is still fading out of this one may no longer come before it in the tree.
+        for index in 0..self.awake.len() {
+            let inner = self.awake[index];
+            if self.submix(inner).is_some_and(|inner| inner.route == Some(bus)) {
+                self.finish_submix(inner, None, output, scratch, (tree, clock, info));
+            }
+        }
+        let Some(mut submix) = self.submixes[bus.index()].take() else { return };
         submix.process(monitor, output.len(), scratch, clock, info);
         let gains = submix.advance_gains(tree, clock);
         match submix.route.and_then(|above| self.submixes[above.index()].as_mut()) {
@@ -252,13 +273,18 @@ impl Mixes {
     /// The last block of each mix's real or virtual loudspeakers, with its gain on the way to the output.
     pub fn loudspeaker_signals(&self) -> impl Iterator<Item = (&[MonoBlock], f32)> {
         let submixes = self.awake_submixes().map(|submix| {
-            let way_out = std::iter::successors(Some(submix), |it| self.submix(it.route?));
-            (&submix.mix, way_out.take(BusId::COUNT).map(Submix::output_gain).product())
+            (&submix.mix, self.way_out(Some(submix.bus)).map(Submix::output_gain).product())
         });
         [(&self.main, 1.0)]
             .into_iter()
             .chain(submixes)
             .filter_map(|(mix, gain)| Some((mix.pipelines.current()?.loudspeaker_signals(), gain)))
+    }
+
+    /// The submixes that a route passes through just now.
+    fn way_out(&self, route: Route) -> impl Iterator<Item = &Submix> {
+        let first = route.and_then(|bus| self.submix(bus));
+        std::iter::successors(first, |submix| self.submix(submix.route?)).take(BusId::COUNT)
     }
 
     fn submix(&self, bus: BusId) -> Option<&Submix> {

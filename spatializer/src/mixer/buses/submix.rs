@@ -52,6 +52,8 @@ pub(crate) struct Submix {
     pub(super) is_quiet: bool,
     /// Whether it slept in the last block.
     pub(super) is_waking: bool,
+    /// Whether it has had its turn in this block.
+    pub(super) is_finished: bool,
 }
 
 impl Submix {
@@ -70,11 +72,17 @@ impl Submix {
             ring_out_seconds: 0.0,
             is_quiet: true,
             is_waking: false,
+            is_finished: false,
         })
     }
 
     pub(super) fn is_asleep(&self) -> bool {
         self.ring_out_seconds == 0.0
+    }
+
+    /// Whether it can change its route and its gain with no fade.
+    pub(super) fn is_unheard(&self) -> bool {
+        self.is_quiet || self.link.is_silent()
     }
 
     /// Takes the bus's voices, if it has not got them. `is_heard` says whether any is sounding.
@@ -94,7 +102,9 @@ impl Submix {
         };
         let has_effects = !self.rack.is_empty();
         let is_done = !has_effects && share == 0.0 && !self.output_gain.is_gliding();
-        let share = move_towards(share, f32::from(has_effects), block_seconds / GAIN_MOVE_SECONDS);
+        // Until the voices are heard through it, its gain would jump where theirs glide.
+        let stride = if self.rack.is_held() { 0.0 } else { block_seconds / GAIN_MOVE_SECONDS };
+        let share = move_towards(share, f32::from(has_effects), stride);
         tree.set_moved_share(self.bus, (!is_done).then_some(share));
         is_done
     }
@@ -136,16 +146,13 @@ impl Submix {
 
     /// The gains of the outputs and of the sends on their way out. It comes once a block, before [`Self::pour`].
     pub(super) fn advance_gains(&mut self, tree: &BusTree, clock: &Clock) -> [Ramp<f32>; 2] {
-        let wanted_route = tree.route_above(self.bus);
-        if self.is_quiet || self.link.is_silent() {
-            self.route = wanted_route;
-        }
+        let is_unheard = self.is_unheard();
         // On its way to another route, the new gains are not yet the right ones.
-        let is_on_route = self.route == wanted_route;
+        let is_on_route = self.route == tree.route_above(self.bus);
         if is_on_route {
             let Gains { output, send } = tree.after_effects(self.bus);
             for (glide, gain) in [(&mut self.output_gain, output), (&mut self.send_gain, send)] {
-                match self.is_quiet || self.link.is_silent() {
+                match is_unheard {
                     true => *glide = Glide::at(gain),
                     false => glide.set_target(gain),
                 }

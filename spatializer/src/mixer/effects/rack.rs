@@ -65,6 +65,10 @@ impl EffectRack {
         self.hold_seconds = seconds;
     }
 
+    pub fn is_held(&self) -> bool {
+        self.hold_seconds > 0.0
+    }
+
     /// Takes a new list, and leaves in `chain` one to be freed.
     pub fn replace(&mut self, chain: &mut Box<BusChain>, fade: Fade, is_heard: bool) {
         let is_at_once = !is_heard && fade.seconds == 0.0;

@@ -183,6 +183,7 @@ impl VoiceGroup {
                 mixes.get(self.routes.get(lane)).pipelines.weighted(turn + lane);
             conditions.can_start =
                 heard_through.all(|(pipeline, _)| pipeline.can_decode(player.kind()));
+            voice.lacks_decoder = !conditions.can_start;
         }
         let plan = voice.playback.begin_block(&mut voice.playhead, &conditions);
         voice.step = plan.step;
