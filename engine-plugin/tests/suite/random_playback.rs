@@ -11,7 +11,7 @@ use bevy_interaural::{
 use crate::{
     game::{Game, at},
     reference::{
-        Player,
+        Player, Scope,
         actions::*,
         check_against_model, check_timing_is_shared, seeds,
         signal::{self, LIVE_LEVEL, RATE},
@@ -75,8 +75,12 @@ impl PluginPlayer {
         source.mode = mode(new.looped);
         let source = source.starting_at(new.offset_seconds);
         let place = at(0.0, 0.0, if new.kind == Kind::Bed { 0.0 } else { -1.0 });
-        let mut entity =
-            self.game.spawn((source, place, SoundBus::new(BUSES[0]), SoundProgress::default()));
+        let mut entity = self.game.spawn((
+            source,
+            place,
+            SoundBus::new(BUSES[new.bus]),
+            SoundProgress::default(),
+        ));
         if matches!(new.kind, Kind::ClipWithEffect | Kind::StreamWithEffect) {
             entity.insert(SoundEffects::new().with_fn(|| VolumeControlBuilder::new(0.0)));
         }
@@ -88,8 +92,12 @@ impl PluginPlayer {
         match action {
             Action::PauseBus(bus, true) => game.resource_mut::<SoundBuses>().pause(BUSES[bus]),
             Action::PauseBus(bus, false) => game.resource_mut::<SoundBuses>().resume(BUSES[bus]),
-            Action::MuteBus(bus, on) => {
-                game.resource_mut::<SoundBuses>().set_volume(BUSES[bus], volume(on))
+            Action::BusVolume(bus, volume_db) => {
+                game.resource_mut::<SoundBuses>().set_volume(BUSES[bus], volume_db)
+            }
+            Action::Nest(_, None) | Action::BusEffect(_, None) | Action::Duck(false) => {}
+            Action::Nest(..) | Action::BusEffect(..) | Action::Duck(_) => {
+                unreachable!("out of scope")
             }
             Action::Virtualize(on) => game.settings().voices = if on { 1 } else { 256 },
             Action::Sound(index, Change::Start(new)) => self.start(index, new),
@@ -127,6 +135,7 @@ fn apply(change: Change, mut entity: EntityWorldMut) {
         Change::Disable(true) => _ = entity.insert(Disabled),
         Change::Disable(false) => _ = entity.remove::<Disabled>(),
         Change::Despawn => entity.despawn(),
+        Change::FadeVolume { .. } | Change::FadeSpeed { .. } => unreachable!("out of scope"),
         Change::Start(_) => unreachable!("the player spawns entities"),
     }
 }
@@ -164,11 +173,14 @@ impl Player for PluginPlayer {
 
 #[test]
 fn every_kind_of_source_follows_the_model() {
-    println!("{:?}", check_against_model(&mut PluginPlayer::new(), seeds(20_000, 12)));
+    println!(
+        "{:?}",
+        check_against_model(&mut PluginPlayer::new(), Scope::Playback, seeds(20_000, 12))
+    );
 }
 
 #[test]
 fn clips_streams_and_virtual_voices_keep_the_same_time() {
-    let apart = check_timing_is_shared(&mut PluginPlayer::new(), seeds(30_000, 4));
+    let apart = check_timing_is_shared(&mut PluginPlayer::new(), Scope::Playback, seeds(30_000, 4));
     println!("at most {apart:.4} samples apart");
 }

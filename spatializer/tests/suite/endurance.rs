@@ -9,9 +9,10 @@ use crate::{allocator::bytes_held, any_calls::Caller};
 
 /// Plays for `rounds` of `round_seconds`, each with another renderer, head, output and rate, and
 /// returns the bytes that are held after each once the engine is put back as it began.
-fn churn(rounds: usize, round_seconds: usize, has_level: bool) -> Vec<isize> {
+fn churn(rounds: usize, round_seconds: usize, has_level: bool, has_toolbox: bool) -> Vec<isize> {
     let mut held = Vec::with_capacity(rounds);
     let mut caller = Caller::new(1, 0.0);
+    caller.has_toolbox = has_toolbox;
     let mut offline = Offline::new(Config::default(), 16_000).unwrap();
     for _ in 0..rounds {
         let rate = [16_000, 22_050, 24_000][caller.random.usize(..3)];
@@ -54,7 +55,12 @@ fn assert_flat(held: &[isize]) {
 
 #[test]
 fn half_a_minute_of_churn_holds_memory_flat() {
-    assert_flat(&churn(6, 5, false));
+    assert_flat(&churn(6, 5, false, false));
+}
+
+#[test]
+fn half_a_minute_of_churn_with_the_toolbox_holds_memory_flat() {
+    assert_flat(&churn(6, 5, false, true));
 }
 
 #[test]
@@ -88,13 +94,19 @@ fn a_streamed_level_holds_memory_flat() {
 #[test]
 #[ignore = "takes about 15 seconds"]
 fn a_level_in_churn_holds_memory_flat() {
-    assert_flat(&churn(16, 2, true));
+    assert_flat(&churn(16, 2, true, false));
 }
 
 #[test]
 #[ignore = "takes about a minute"]
 fn an_hour_of_churn_holds_memory_flat() {
-    assert_flat(&churn(60, 60, false));
+    assert_flat(&churn(60, 60, false, false));
+}
+
+#[test]
+#[ignore = "takes a few minutes"]
+fn an_hour_of_churn_with_the_toolbox_holds_memory_flat() {
+    assert_flat(&churn(60, 60, false, true));
 }
 
 #[test]

@@ -39,4 +39,5 @@ mod sofa_writer;
 mod sound_files;
 #[cfg(target_os = "linux")]
 mod sound_server;
+mod toolbox;
 mod variation;

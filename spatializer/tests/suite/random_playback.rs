@@ -7,14 +7,15 @@ use interaural::glam::Vec3;
 use interaural::kira::effect::volume_control::VolumeControlBuilder;
 use interaural::kira::{Frame, sound::static_sound::StaticSoundData};
 use interaural::{
-    Bed, BedFormat, BusId, Clip, Config, Event, Layout, LiveWriter, Offline, Output, Pose, Sound,
-    SoundId, SoundSettings, Spatializer, Start,
+    Bed, BedFormat, BusEffect, BusId, Clip, Config, Duck, Event, InstanceLimit, Layout, LiveWriter,
+    Offline, Output, Pose, Quantize, Sound, SoundId, SoundSettings, Spatializer, Start, Tempo,
+    Yield,
 };
 
 use crate::allocator;
 use crate::reference::actions::*;
-use crate::reference::signal::{self, LIVE_LEVEL, RATE};
-use crate::reference::{Player, check_against_model, check_timing_is_shared, seeds};
+use crate::reference::signal::{self, BEAT_SECONDS, FIRST_BEAT_SECONDS, LIVE_LEVEL, RATE};
+use crate::reference::{Player, Scope, check_against_model, check_timing_is_shared, seeds};
 
 const AHEAD: Pose = Pose::at(Vec3::NEG_Z);
 
@@ -29,6 +30,8 @@ struct CorePlayer {
     offline: Offline,
     buses: [BusId; BUSES.len()],
     sounds: [Option<Playing>; SOUNDS],
+    /// Those of this frame, which are joined at its end.
+    new_stems: Vec<SoundId>,
     /// Each without loop points, and with them.
     files: [Arc<[u8]>; 2],
     clips: [Clip; 2],
@@ -49,6 +52,7 @@ impl CorePlayer {
             buses: BUSES.map(|name| game.bus(name).unwrap()),
             offline,
             sounds: Default::default(),
+            new_stems: Vec::new(),
             clips: files.each_ref().map(|file: &Arc<[u8]>| Clip::from_bytes("clip", file).unwrap()),
             beds: [false, true].map(|has_points| bed(has_points).unwrap()),
             files,
@@ -80,10 +84,40 @@ impl CorePlayer {
         if matches!(new.kind, Kind::ClipWithEffect | Kind::StreamWithEffect) {
             sound.add_effect(VolumeControlBuilder::new(0.0));
         }
-        let settings = SoundSettings::default().with_looped(new.looped).with_bus(self.buses[0]);
+        if new.has_region {
+            let [start, end] = new.loop_seconds();
+            sound = sound.with_loop_seconds(start..end).unwrap();
+        }
+        let settings =
+            SoundSettings::default().with_looped(new.looped).with_bus(self.buses[new.bus]);
         let start = Start::default().with_offset_seconds(new.offset_seconds);
         let id = self.offline.spatializer().play_with(sound, &settings, AHEAD, start).unwrap();
+        self.enter(id, new.entry);
         Playing { id, settings, is_disabled: false, writer }
+    }
+
+    fn enter(&mut self, id: SoundId, entry: Entry) {
+        let id_of = |index: usize| self.sounds[index].as_ref().unwrap().id;
+        let game = self.offline.spatializer();
+        match entry {
+            Entry::Alone => {}
+            Entry::CrossFade { old, seconds } => {
+                game.cross_fade(&[id_of(old)], &[id], seconds as f32).unwrap()
+            }
+            Entry::OnBeatOf(music) => {
+                let tempo =
+                    Tempo::new(60.0 / BEAT_SECONDS, 4).with_first_beat_seconds(FIRST_BEAT_SECONDS);
+                game.start_on_beat(&[id], id_of(music), tempo, Quantize::Beat).unwrap();
+            }
+            Entry::StemOf(first) if self.new_stems.is_empty() => {
+                self.new_stems = vec![id_of(first), id]
+            }
+            Entry::StemOf(_) => self.new_stems.push(id),
+            Entry::Limited { count, oldest_yields } => {
+                let yields = if oldest_yields { Yield::Oldest } else { Yield::Newest };
+                game.limit_instances(id, 1, InstanceLimit::new(count, yields)).unwrap();
+            }
+        }
     }
 
     fn act(&mut self, action: Action) {
@@ -94,8 +128,23 @@ impl CorePlayer {
         let game = self.offline.spatializer();
         match action {
             Action::PauseBus(bus, on) => game.set_bus_paused(self.buses[bus], on, 0.0).unwrap(),
-            Action::MuteBus(bus, on) => {
-                game.set_bus_volume(self.buses[bus], volume(on), 0.0).unwrap()
+            Action::BusVolume(bus, volume_db) => {
+                game.set_bus_volume(self.buses[bus], volume_db, 0.0).unwrap()
+            }
+            Action::Nest(bus, parent) => {
+                let parent = parent.map_or(BusId::MASTER, |parent| self.buses[parent]);
+                game.set_bus_parent(self.buses[bus], parent).unwrap();
+            }
+            Action::BusEffect(bus, effect) => {
+                game.set_bus_effects(self.buses[bus], effect.map(bus_effect).as_slice(), 0.0)
+                    .unwrap();
+            }
+            Action::Duck(on) => {
+                let duck = Duck::new(self.buses[SPEECH_BUS], DUCK_DB)
+                    .with_attack_seconds(DUCK_SECONDS)
+                    .with_hold_seconds(DUCK_SECONDS)
+                    .with_release_seconds(DUCK_SECONDS);
+                game.set_bus_ducks(self.buses[DUCKED_BUS], on.then_some(duck).as_slice()).unwrap();
             }
             Action::Virtualize(on) => game.set_voice_budget(on.then_some(1)),
             Action::Sound(index, Change::Despawn) => {
@@ -107,6 +156,15 @@ impl CorePlayer {
                 }
             }
         }
+    }
+}
+
+fn bus_effect(effect: Effect) -> BusEffect {
+    let gain_db = effect.gain_db();
+    match effect {
+        Effect::LowPass => BusEffect::low_pass(Effect::HERTZ),
+        Effect::LowShelf => BusEffect::LowShelf { hertz: Effect::HERTZ, gain_db, q: 0.7 },
+        Effect::Custom => BusEffect::custom(move || VolumeControlBuilder::new(gain_db)),
     }
 }
 
@@ -124,6 +182,14 @@ impl Playing {
             Change::Mute(is_muted) => self.settings.volume_db = volume(is_muted),
             Change::Bus(bus) => self.settings.bus = buses[bus],
             Change::Seek(seconds) => game.seek(self.id, seconds).unwrap(),
+            Change::FadeVolume { to_db, seconds } => {
+                game.fade_volume(self.id, to_db, seconds as f32).unwrap();
+                self.settings.volume_db = to_db;
+            }
+            Change::FadeSpeed { to, seconds } => {
+                game.fade_speed(self.id, to, seconds as f32).unwrap();
+                self.settings.speed = to;
+            }
             Change::FadeOut(seconds) => game.fade_out(self.id, seconds as f32).unwrap(),
             Change::Stop => game.stop(self.id),
             Change::Start(_) | Change::Despawn => unreachable!("the player makes and drops sounds"),
@@ -148,6 +214,7 @@ impl Player for CorePlayer {
             let (id, ending) = match event {
                 Event::Finished(id) => (id, Ending::Finished),
                 Event::Stopped(id) => (id, Ending::Stopped),
+                Event::Yielded(id) => (id, Ending::Yielded),
                 _ => continue,
             };
             let is_it = |sound: &Option<Playing>| sound.as_ref().is_some_and(|it| it.id == id);
@@ -160,6 +227,9 @@ impl Player for CorePlayer {
         });
 
         actions.iter().for_each(|&action| self.act(action));
+        if !self.new_stems.is_empty() {
+            self.offline.spatializer().join_stems(&std::mem::take(&mut self.new_stems)).unwrap();
+        }
         let now = self.offline.seconds();
         self.offline.spatializer().commit(now);
         Observation {
@@ -173,17 +243,43 @@ impl Player for CorePlayer {
 #[test]
 fn every_kind_of_sound_follows_the_model_in_a_sound_field() {
     let mut player = CorePlayer::new(Output::Ambix { order: 1 });
-    println!("{:?}", check_against_model(&mut player, seeds(0, 60)));
+    println!("{:?}", check_against_model(&mut player, Scope::Playback, seeds(0, 60)));
 }
 
 #[test]
 fn every_kind_of_sound_follows_the_model_on_loudspeakers() {
     let mut player = CorePlayer::new(Output::Loudspeakers(Layout::built_in("quad").unwrap()));
-    println!("{:?}", check_against_model(&mut player, seeds(10_000, 20)));
+    println!("{:?}", check_against_model(&mut player, Scope::Playback, seeds(10_000, 20)));
 }
 
 #[test]
 fn clips_streams_and_virtual_voices_keep_the_same_time() {
     let mut player = CorePlayer::new(Output::Ambix { order: 1 });
-    println!("at most {:.4} samples apart", check_timing_is_shared(&mut player, seeds(0, 40)));
+    println!(
+        "at most {:.4} samples apart",
+        check_timing_is_shared(&mut player, Scope::Playback, seeds(0, 40))
+    );
+}
+
+#[test]
+fn the_toolbox_follows_the_model_in_a_sound_field() {
+    let mut player = CorePlayer::new(Output::Ambix { order: 1 });
+    let tally = check_against_model(&mut player, Scope::Toolbox, seeds(40_000, 120));
+    println!("{tally:?}");
+    assert_eq!(tally.features_never_heard(), [""; 0]);
+}
+
+#[test]
+fn the_toolbox_follows_the_model_on_loudspeakers() {
+    let mut player = CorePlayer::new(Output::Loudspeakers(Layout::built_in("quad").unwrap()));
+    println!("{:?}", check_against_model(&mut player, Scope::Toolbox, seeds(50_000, 20)));
+}
+
+#[test]
+fn fades_stems_and_beats_keep_the_same_time_in_clips_streams_and_virtual_voices() {
+    let mut player = CorePlayer::new(Output::Ambix { order: 1 });
+    println!(
+        "at most {:.4} samples apart",
+        check_timing_is_shared(&mut player, Scope::Toolbox, seeds(60_000, 40))
+    );
 }

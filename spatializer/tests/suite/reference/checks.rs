@@ -1,11 +1,11 @@
 //! The properties that playback must have.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use super::actions::*;
-use super::model::Model;
-use super::script::Script;
+use super::model::{FEATURES, Model};
+use super::script::{Scope, Script};
 use super::signal::{LIVE_LEVEL, RATE, STEEPEST, value_at};
 
 const FRAME_SECONDS: f64 = FRAME_FRAMES as f64 / RATE as f64;
@@ -40,19 +40,30 @@ pub struct Tally {
     pub endings: usize,
     pub frames_compared: usize,
     pub roughest: f32,
+    /// How often a sound was compared while each feature acted on it.
+    pub features: BTreeMap<&'static str, usize>,
+}
+
+impl Tally {
+    pub fn features_never_heard(&self) -> Vec<&'static str> {
+        FEATURES.into_iter().filter(|name| !self.features.contains_key(name)).collect()
+    }
 }
 
 /// Position, state, events, the sound itself and the absence of clicks, for each seed.
-pub fn check_against_model(player: &mut impl Player, seeds: Range<u64>) -> Tally {
+pub fn check_against_model(player: &mut impl Player, scope: Scope, seeds: Range<u64>) -> Tally {
     let gains = Kind::ALL.map(|kind| gain_of(player, kind));
     let mut tally = Tally::default();
     for seed in seeds {
         let mut run = Run { seed, gains, ..Run::default() };
-        let mut script = Script::new(seed);
+        let mut script = Script::new(seed, scope);
         for frame in 0..FRAMES_PER_RUN {
             run.advance();
             let expected = run.expected_sample();
             let before = run.expectations();
+            if expected.is_some() {
+                run.count_features(&mut tally);
+            }
             let actions = script.next_frame(&mut run.model);
             let seen = player.frame(&actions);
             run.log.extend(actions.iter().map(|&action| (frame, action)));
@@ -74,13 +85,13 @@ pub fn check_against_model(player: &mut impl Player, seeds: Range<u64>) -> Tally
 
 /// The same actions give the same samples in the end, whatever kind plays them and whether or not it was heard
 /// meanwhile. It gives the largest difference, in samples of the signal's steepest slope.
-pub fn check_timing_is_shared(player: &mut impl Player, seeds: Range<u64>) -> f64 {
+pub fn check_timing_is_shared(player: &mut impl Player, scope: Scope, seeds: Range<u64>) -> f64 {
     let gain = gain_of(player, Kind::Clip);
     let mut worst: f64 = 0.0;
     for seed in seeds {
-        let mut script = Script::new(seed);
+        let mut script = Script::new(seed, scope);
         script.kinds = &[Kind::Clip];
-        script.fades_out = false;
+        script.keeps_time = true;
         let mut model = Model::default();
         let mut frames = Vec::new();
         for _ in 0..FRAMES_PER_RUN / 3 {
@@ -113,7 +124,7 @@ fn ending_of(
         Action::Sound(index, Change::Start(new)) => {
             Some(Action::Sound(index, Change::Start(NewSound { kind, ..new })))
         }
-        Action::Sound(_, Change::Mute(_)) | Action::MuteBus(..) | Action::Virtualize(_) => {
+        Action::Sound(_, Change::Mute(_)) | Action::BusVolume(..) | Action::Virtualize(_) => {
             mutes.then_some(action)
         }
         _ => Some(action),
@@ -133,8 +144,10 @@ fn for_all_sounds(changes: &[Change]) -> Vec<Action> {
 }
 
 fn open_buses() -> Vec<Action> {
-    let open = |bus| [Action::PauseBus(bus, false), Action::MuteBus(bus, false)];
-    (0..BUSES.len()).flat_map(open).chain([Action::Virtualize(false)]).collect()
+    use Action::*;
+    let open =
+        |bus| [PauseBus(bus, false), BusVolume(bus, 0.0), Nest(bus, None), BusEffect(bus, None)];
+    (0..BUSES.len()).flat_map(open).chain([Duck(false), Virtualize(false)]).collect()
 }
 
 fn clear(player: &mut impl Player) {
@@ -146,8 +159,7 @@ fn clear(player: &mut impl Player) {
 
 /// What the output makes of a kind's level, measured on the signal's first hump.
 fn gain_of(player: &mut impl Player, kind: Kind) -> f64 {
-    let new = NewSound { kind, has_loop_points: false, looped: false, offset_seconds: 0.0 };
-    player.frame(&[Action::Sound(0, Change::Start(new))]);
+    player.frame(&[Action::Sound(0, Change::Start(NewSound::plain(kind)))]);
     let heard = (0..36).flat_map(|_| player.frame(&[]).samples).fold(0.0, f32::max);
     clear(player);
     let hump = (0..400).map(|ms| value_at(f64::from(ms) / 1000.0)).fold(0.0, f64::max);
@@ -163,7 +175,8 @@ fn advance(model: &mut Model) {
 #[derive(Debug, Clone, Copy)]
 struct Expectation {
     is_settled: bool,
-    is_virtual: bool,
+    /// It may be either while its volume fades.
+    is_virtual: Option<bool>,
     is_playing: bool,
 }
 
@@ -206,30 +219,50 @@ impl Run {
         }
     }
 
-    /// The frame's last sample and how far off it may be, unless something is fading.
+    /// The frame's last sample and how far off it may be, unless something has just changed.
     fn expected_sample(&self) -> Option<(f64, f64)> {
         let mut sum = 0.0;
         let mut tolerance = 1e-3;
         for sound in self.model.sounds.iter().flatten() {
-            if sound.settled_seconds < SETTLED_SECONDS || sound.fade_out_left.is_some() {
+            let fades_out = sound.fade_out_left.is_some() && !sound.presence.is_moving();
+            let may_begin = sound
+                .awaits
+                .and_then(|music| self.model.sounds[music].as_ref())
+                .is_some_and(|music| {
+                    music.is_over()
+                        || music.distance_to_beat().min(music.distance_to_end())
+                            < music.slack + 0.02
+                });
+            if sound.settled_seconds < SETTLED_SECONDS || fades_out || may_begin {
                 return None;
             }
             if self.model.is_heard(sound) && sound.ending.is_none() {
-                let gain = self.gains[sound.kind as usize];
-                sum += gain * sound.value();
+                let (own_gain, own_slack) = sound.gain();
+                let gain = self.gains[sound.kind as usize]
+                    * self.model.bus_gain(sound, SETTLED_SECONDS)?;
+                sum += gain * own_gain * sound.value();
+                tolerance += gain * own_slack * sound.loudest_value();
                 // The output is a few milliseconds behind the playhead.
-                tolerance += gain * STEEPEST * (sound.slack + 0.008);
+                tolerance += gain * own_gain * STEEPEST * (sound.slack + 0.008);
             }
         }
         (self.frames_since_loss > 4).then_some((sum, tolerance))
     }
 
+    fn count_features(&self, tally: &mut Tally) {
+        for sound in self.model.sounds.iter().flatten().filter(|it| self.model.is_heard(it)) {
+            self.model
+                .features_of(sound)
+                .for_each(|it| *tally.features.entry(it).or_default() += 1);
+        }
+    }
+
     fn expectations(&self) -> [Option<Expectation>; SOUNDS] {
         self.model.sounds.each_ref().map(|sound| {
-            let sound = sound.as_ref().filter(|it| it.ending.is_none() && !it.is_stopping)?;
+            let sound = sound.as_ref().filter(|it| !it.is_over() && !it.may_be_waiting())?;
             Some(Expectation {
                 is_settled: sound.settled_seconds > SETTLED_SECONDS,
-                is_virtual: !self.model.is_heard(sound),
+                is_virtual: (!sound.volume.is_moving()).then(|| !self.model.is_heard(sound)),
                 is_playing: !self.model.is_held(sound),
             })
         })
@@ -270,7 +303,7 @@ impl Run {
             }
             self.require(seen.reports[index].is_some(), || format!("sound {index} is gone"));
             let Some(report) = seen.reports[index] else { continue };
-            let is_fresh = expected.is_settled && !expected.is_virtual;
+            let is_fresh = expected.is_settled && expected.is_virtual == Some(false);
             let mut recent =
                 self.positions[index].iter().take(if is_fresh { 1 } else { STALE_FRAMES });
             let leeway = if is_fresh { 0.0 } else { 2.0 * FRAME_SECONDS };
@@ -282,7 +315,8 @@ impl Run {
             // A seek lands when its fade is over, which may be either side of the frame's end.
             self.require(is_right || sound.seek.is_some(), what);
             self.require(report.is_playing.is_none_or(|it| it == expected.is_playing), what);
-            self.require(!expected.is_settled || report.is_virtual == expected.is_virtual, what);
+            let is_virtual = expected.is_virtual.filter(|_| expected.is_settled);
+            self.require(is_virtual.is_none_or(|it| it == report.is_virtual), what);
         }
     }
 

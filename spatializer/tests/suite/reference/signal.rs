@@ -8,6 +8,10 @@ pub const LENGTH_SECONDS: f64 = 1.6;
 /// The signal has the same value and slope at both.
 pub const LOOP_SECONDS: [f64; 2] = [0.3, 1.1];
 
+/// Both the loop and the whole sound are a whole number of beats long.
+pub const BEAT_SECONDS: f64 = 0.4;
+pub const FIRST_BEAT_SECONDS: f64 = 0.05;
+
 pub const HIGHEST: f64 = 0.22;
 
 /// The most that it changes in a second.

@@ -2,11 +2,13 @@
 //!
 //! Set `INTERAURAL_SEEDS` to a range such as `100..400` to try other sequences.
 
+mod toolbox;
+
 use fastrand::Rng;
 use interaural::{
-    AcousticMesh, Acoustics, Attenuation, Bed, BusId, Clip, Config, Directivity, Hrtf, Layout,
-    LiveWriter, Material, Occlusion, Offline, Output, Placement, Pose, Room, Sound, SoundId,
-    SoundSettings, Spatializer, SpatializerBuilder, Start,
+    AcousticMesh, Acoustics, Attenuation, Bed, BusEffect, BusId, Clip, Config, Directivity, Hrtf,
+    Layout, LiveWriter, Material, Occlusion, Offline, Output, Placement, Pose, Room, Sound,
+    SoundId, SoundSettings, Spatializer, SpatializerBuilder, Start,
     glam::{Affine3A, Quat, Vec3},
     kira::{Frame, effect::filter::FilterBuilder, sound::static_sound::StaticSoundData},
 };
@@ -30,15 +32,27 @@ pub struct Caller {
     /// The share of its numbers that are extreme. With none, it also keeps to low sample rates and
     /// speeds, which are far cheaper to play.
     wildness: f32,
+    /// Whether it also uses bus effects, ducking, meters, fades, stems, beats and limits.
+    pub has_toolbox: bool,
     sounds: Vec<SoundId>,
     buses: Vec<BusId>,
     writers: Vec<LiveWriter>,
+    /// The kinds of effect that a bus was last given, with other numbers to glide to.
+    next_effects: Option<(BusId, Vec<BusEffect>)>,
 }
 
 impl Caller {
     pub fn new(seed: u64, wildness: f32) -> Self {
         let (sounds, buses, writers) = (Vec::new(), vec![BusId::MASTER], Vec::new());
-        Self { random: Rng::with_seed(seed), wildness, sounds, buses, writers }
+        Self {
+            random: Rng::with_seed(seed),
+            wildness,
+            has_toolbox: false,
+            sounds,
+            buses,
+            writers,
+            next_effects: None,
+        }
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
@@ -145,6 +159,10 @@ impl Caller {
             }
             _ => Clip::from_channels(rate, &self.noise(1)).ok()?.into(),
         };
+        if self.has_toolbox && self.random.u8(..4) == 0 {
+            let [start, length] = self.floats(0.0, 750.0 / rate as f32).map(f64::from);
+            sound = sound.with_loop_seconds(start..start + length).ok()?;
+        }
         if self.random.u8(..8) == 0 {
             sound.add_effect(FilterBuilder::new().cutoff(f64::from(self.float(20.0, 5000.0))));
         }
@@ -180,6 +198,9 @@ impl Caller {
 
     /// Makes one call, whose refusal is as good an outcome as any.
     pub fn call(&mut self, spatializer: &mut Spatializer) {
+        if self.has_toolbox && self.random.bool() {
+            return self.toolbox_call(spatializer);
+        }
         let bus = self.buses[self.random.usize(..self.buses.len())];
         let recent = self.sounds.iter().rev().nth(self.random.usize(..8)).copied();
         match (self.random.u8(..27), recent) {
@@ -302,6 +323,12 @@ impl Caller {
         (0..MESH_KEYS).for_each(|key| spatializer.remove_mesh(key));
         spatializer.set_bus_volume(BusId::MASTER, 0.0, 0.0).unwrap();
         spatializer.set_bus_paused(BusId::MASTER, false, 0.0).unwrap();
+        for &bus in self.buses.iter().filter(|_| self.has_toolbox) {
+            spatializer.set_bus_effects(bus, &[], 0.0).unwrap();
+            spatializer.set_bus_ducks(bus, &[]).unwrap();
+            spatializer.set_bus_limit(bus, None).unwrap();
+            spatializer.set_metered(bus, false).unwrap();
+        }
         spatializer.set_voice_budget(None);
         spatializer.set_layout_pose(None).unwrap();
         spatializer.set_listener(Pose::IDENTITY).unwrap();
@@ -345,8 +372,9 @@ fn seeds(usual: std::ops::Range<u64>) -> impl Iterator<Item = u64> {
 
 #[test]
 fn output_is_finite_and_bounded_and_the_engine_recovers() {
-    for seed in seeds(0..8) {
+    for seed in seeds(0..16) {
         let mut caller = Caller::new(seed, [0.02, 0.2][seed as usize % 2]);
+        caller.has_toolbox = seed >= 8;
         let builder = SpatializerBuilder::new(Config::default()).capacity(caller.pick(&[4, 64]));
         let mut offline = Offline::from_builder(builder, caller.pick(&RATES)).unwrap();
         for step in 0..400 {
@@ -369,9 +397,10 @@ fn output_is_finite_and_bounded_and_the_engine_recovers() {
 
 #[test]
 fn any_level_is_safe_to_hear_and_to_draw() {
-    for seed in seeds(0..4) {
+    for seed in seeds(0..5) {
         // Extreme rates and speeds would be slow to play on every arrival, so only the level and the places are wild.
         let mut caller = Caller::new(seed, 0.0);
+        caller.has_toolbox = seed >= 4;
         let mut builder = Caller::new(seed, [0.005, 0.05][seed as usize % 2]);
         let mut offline = Offline::new(Config::default(), caller.pick(&RATES[..2])).unwrap();
         for _ in 0..120 {
@@ -435,9 +464,10 @@ fn no_level_makes_a_quiet_sound_blast() {
 
 #[test]
 fn output_does_not_depend_on_how_the_device_slices_its_blocks() {
-    for seed in seeds(0..4) {
+    for seed in seeds(0..8) {
         let [whole, sliced] = [false, true].map(|sliced| {
             let (mut caller, mut slicer) = (Caller::new(seed, 0.0), Rng::with_seed(seed));
+            caller.has_toolbox = seed >= 4;
             let mut offline = Offline::new(Config::default(), caller.pick(&RATES[..5])).unwrap();
             _ = offline.spatializer().configure(caller.config());
             let mut output = Vec::new();
