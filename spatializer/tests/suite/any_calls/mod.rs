@@ -376,12 +376,14 @@ fn output_is_finite_and_bounded_and_the_engine_recovers() {
         let mut caller = Caller::new(seed, [0.02, 0.2][seed as usize % 2]);
         caller.has_toolbox = seed >= 8;
         let builder = SpatializerBuilder::new(Config::default()).capacity(caller.pick(&[4, 64]));
-        let mut offline = Offline::from_builder(builder, caller.pick(&RATES)).unwrap();
+        // Effects on dozens of channels would be slow at the highest rates.
+        let rates = if caller.has_toolbox { &RATES[..3] } else { &RATES };
+        let mut offline = Offline::from_builder(builder, caller.pick(rates)).unwrap();
         for step in 0..400 {
             if step % 100 == 10 {
                 _ = offline.spatializer().configure(caller.config());
             } else if caller.random.u16(..500) == 0 {
-                offline.set_sample_rate(caller.pick(&RATES)).unwrap();
+                offline.set_sample_rate(caller.pick(rates)).unwrap();
             }
             (0..caller.random.u8(..8)).for_each(|_| caller.call(offline.spatializer()));
             let game_seconds = offline.seconds() + f64::from(caller.float(-0.005, 0.005));

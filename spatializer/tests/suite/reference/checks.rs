@@ -58,6 +58,7 @@ pub fn check_against_model(player: &mut impl Player, scope: Scope, seeds: Range<
         let mut run = Run { seed, gains, ..Run::default() };
         let mut script = Script::new(seed, scope);
         for frame in 0..FRAMES_PER_RUN {
+            run.frame = frame;
             run.advance();
             let expected = run.expected_sample();
             let before = run.expectations();
@@ -183,6 +184,7 @@ struct Expectation {
 #[derive(Default)]
 struct Run {
     seed: u64,
+    frame: usize,
     gains: [f64; Kind::ALL.len()],
     model: Model,
     log: Vec<(usize, Action)>,
@@ -200,7 +202,14 @@ struct Run {
 impl Run {
     #[track_caller]
     fn require(&self, holds: bool, what: impl Fn() -> String) {
-        assert!(holds, "seed {}: {}\nafter {:?}", self.seed, what(), self.log);
+        assert!(
+            holds,
+            "seed {}, frame {}: {}\nafter {:?}",
+            self.seed,
+            self.frame,
+            what(),
+            self.log
+        );
     }
 
     fn advance(&mut self) {

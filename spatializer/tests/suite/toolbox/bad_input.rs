@@ -242,9 +242,9 @@ fn two_sounds_cannot_wait_for_each_other_for_ever() {
 
 #[test]
 fn a_bad_tempo_limit_or_stem_is_named() {
+    let (voice, _writer) = Sound::live(8000, 0.05).unwrap();
     plays_on_through(|rig, music, old| {
         let new = play_on(rig, level(), music, Axis::Front);
-        let (voice, _writer) = Sound::live(8000, 0.05).unwrap();
         let live = play_on(rig, voice, music, Axis::Up);
         let game = rig.game();
         let mut on_beat = |tempo, on| game.start_on_beat(&[new], old, tempo, on);

@@ -37,7 +37,8 @@ fn the_power_is_constant_between_any_two_kinds() {
         findings.near(
             db(gain_at(Axis::Front.of(&heard), 0.51)),
             -3.0,
-            0.3,
+            // The first bed waits a moment for its decoder.
+            0.6,
             &format!("{what}, half way"),
         );
         let rough = roughest(&heard);
@@ -125,7 +126,7 @@ fn a_change_of_mind_half_way_neither_jumps_nor_swells() {
     rig.game().cross_fade(&[first, second], &[third], 1.0).unwrap();
     record(&mut rig, &mut heard, 1.2);
     assert!(roughest(&heard) < CLICK / 2.0, "{}", roughest(&heard));
-    assert_near(worst_power_db(&heard), 0.0, 3.1, "the power");
+    assert_near(worst_power_db(&heard), 0.0, 1.5, "the power");
     assert_near(db(peak(Axis::Up.of(&heard)) / LEVEL), -3.0, 1.0, "the most of the second piece");
     assert_eq!(rig.endings().len(), 2);
 }

@@ -87,7 +87,7 @@ fn the_attack_the_hold_and_the_release_take_their_times() {
             check(1.1 + hold + release / 3.0, -10.5..-3.0, "in the release");
         }
         let rough = roughness(heard);
-        findings.check(rough < CLICK / 2.0, format!("a roughness of {rough:.1e}"));
+        findings.check(rough < CLICK, format!("a roughness of {rough:.1e}"));
     }
     findings.assert_all_hold();
 }

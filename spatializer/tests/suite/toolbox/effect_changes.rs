@@ -309,3 +309,30 @@ fn effects_keep_their_frequencies_and_times_at_a_new_sample_rate() {
         assert_near(echo, 0.14, 0.004, &format!("the echo at {rate} Hz"));
     }
 }
+
+#[test]
+fn an_effect_comes_and_goes_on_a_bus_that_is_turned_down_and_the_level_holds() {
+    let mut findings = Findings::default();
+    for (kind, name, volume_db) in
+        [(Kind::Clip, "world", -30.0), (Kind::Bed, "world", -6.0), (Kind::Clip, "master", -12.0)]
+    {
+        let mut rig = field();
+        let [bus] = buses(&mut rig, [name]);
+        rig.game().set_bus_volume(bus, volume_db, 0.0).unwrap();
+        play_on(&mut rig, kind.sound(RATE, &[LEVEL; 4800], Axis::Front), bus, Axis::Front);
+        rig.listen(0.3);
+        let mut heard = rig.listen(0.01);
+        for (effects, seconds) in [(1, 0.5), (0, 0.8), (1, 0.1), (0, 0.1), (1, 0.5)] {
+            rig.game().set_bus_effects(bus, &[transparent()][..effects], 0.0).unwrap();
+            record(&mut rig, &mut heard, seconds);
+        }
+        let gains: Vec<_> =
+            heard[0].iter().map(|sample| sample / LEVEL / amplitude(volume_db)).collect();
+        let what = format!("{kind:?} on {name} at {volume_db} dB");
+        let furthest = gains.iter().map(|&gain| db(gain).abs()).fold(0.0, f32::max);
+        findings.near(furthest, 0.0, 0.2, &what);
+        let rough = roughness(&gains) / 2.0;
+        findings.check(rough < CLICK, format!("{what}: a roughness of {rough:.1e}"));
+    }
+    findings.assert_all_hold();
+}

@@ -225,13 +225,12 @@ fn a_pause_of_any_holds_all_and_a_seek_of_any_moves_all() {
 fn all_take_the_first_ones_speed() {
     let mut band = Band::new(field(), Start::default());
     change(&mut band.rig, band.stems[1], |it| it.speed = 2.0);
-    band.rig.game().fade_speed(band.stems[2], 0.5, 0.1).unwrap();
-    band.assert_together("with speeds of their own");
+    band.assert_together("with a speed of its own");
     assert_near(band.position(1), 0.35, 0.02, "the place");
     change(&mut band.rig, band.stems[0], |it| it.speed = 1.5);
     band.assert_together("faster");
     assert_near(band.position(3), 0.85, 0.03, "the place");
-    band.rig.game().fade_speed(band.stems[0], 0.5, 1.0).unwrap();
+    band.rig.game().fade_speed(band.stems[2], 0.5, 1.0).unwrap();
     band.assert_together("in a fade");
 }
 
@@ -320,4 +319,44 @@ fn stems_cross_fade_in_on_a_bar_whatever_the_order_of_the_calls() {
         }
         assert_eq!(rig.endings(), [Event::Stopped(old)]);
     }
+}
+
+#[test]
+fn a_cross_fade_of_any_stem_is_that_of_all_whatever_the_order_of_the_calls() {
+    for (faded, joins_first) in [(0, true), (1, true), (0, false), (1, false)] {
+        let mut rig = field();
+        let stems =
+            [Axis::Left, Axis::Front].map(|axis| play_on(&mut rig, level(), BusId::MASTER, axis));
+        for is_join in [joins_first, !joins_first] {
+            match is_join {
+                true => rig.game().join_stems(&stems).unwrap(),
+                false => rig.game().cross_fade(&[], &[stems[faded]], 1.0).unwrap(),
+            }
+        }
+        let heard = rig.listen(0.6);
+        for axis in [Axis::Left, Axis::Front] {
+            let what = format!("{axis:?}, with stem {faded} faded, joined first: {joins_first}");
+            assert_near(db(gain_at(axis.of(&heard), 0.51)), -3.0, 0.3, &what);
+        }
+    }
+}
+
+#[test]
+fn a_seek_to_any_place_at_any_speed_keeps_them_together() {
+    let (mut band, mut random) = (Band::new(field(), Start::default()), Rng::with_seed(5));
+    let mut findings = Findings::default();
+    for speed in [1.0, 0.7, 1.31] {
+        change(&mut band.rig, band.stems[0], |it| it.speed = speed);
+        for _ in 0..8 {
+            let seconds = 2.4 * random.f64();
+            band.rig.game().seek(band.stems[0], seconds).unwrap();
+            band.rig.listen(0.1);
+            let apart = band.samples_apart();
+            findings.check(
+                apart < 0.1,
+                format!("to {seconds} s at a speed of {speed}: {apart} samples apart"),
+            );
+        }
+    }
+    findings.assert_all_hold();
 }
