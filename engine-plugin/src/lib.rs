@@ -51,7 +51,10 @@ pub use interaural::{self, MicrophoneReader, input_devices, kira, output_devices
 #[cfg(feature = "openxr")]
 pub use self::xr::extensions::with_audio_extensions;
 pub use self::{
-    assets::loaders::BedLoaderSettings, mixer::effect::CustomBusEffect, prelude::*,
+    assets::loaders::BedLoaderSettings,
+    mixer::effect::CustomBusEffect,
+    prelude::*,
+    source::template::{SoundSourceTemplate, SoundTemplate},
     status::resource::LoudspeakerStatus,
 };
 
@@ -74,6 +77,8 @@ mod manual {
     struct Guide;
     #[doc = include_str!("../../docs/mixing.md")]
     struct Mixing;
+    #[doc = include_str!("../../docs/music.md")]
+    struct Music;
     #[doc = include_str!("../../docs/migrating.md")]
     struct Migrating;
     #[doc = include_str!("../../docs/faq.md")]

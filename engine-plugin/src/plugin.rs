@@ -103,6 +103,10 @@ impl Plugin for InterauralPlugin {
             .add_message::<MicrophoneChanged>()
             .add_message::<RendererChanged>()
             .add_observer(playback::sound_settings::note_removal)
+            .add_observer(playback::stems::join_on_insert)
+            .add_observer(playback::stems::leave_on_remove)
+            .add_observer(playback::stems::stop_leading_on_remove)
+            .add_observer(playback::replaced::renew_on_insert)
             .add_observer(playback::observers::restart_on_insert)
             .add_observer(playback::observers::propagate_on_enable)
             .add_observer(playback::observers::release_on_remove);
@@ -131,7 +135,9 @@ fn add_systems(app: &mut App) {
         offline::render,
         status::update::receive_events,
         meters::update::read_meters,
+        playback::replaced::retire_replaced,
         playback::progress::report_progress,
+        playback::beat::count_beats,
     )
         .chain()
         .run_if(has_engine);
@@ -152,6 +158,7 @@ fn add_systems(app: &mut App) {
         room::send::send_rooms,
         playback::source_poses::propagate_teleports,
         playback::sound_settings::note_changes,
+        playback::stems::share_among_stems,
         playback::update::update_sources,
         mixer::update::update_mixer,
         meters::update::select_meters,

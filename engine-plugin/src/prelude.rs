@@ -45,12 +45,18 @@ pub use crate::{
             AirAbsorption, Attenuation, Directivity, Doppler, NearField, Occlusion, SoundSize,
             SoundVelocity, TravelTime,
         },
+        cross_fade::CrossFade,
         effects::SoundEffects,
+        limit::{SoundLimit, Yield},
+        loop_region::LoopRegion,
         placement::{
             HeadLocked, NonSpatial, PlaneWave, SoundPriority, Teleported, TranslationCutoff,
         },
         progress::{FinishReason, SoundFinished, SoundProgress},
         sound_source::{SoundMode, SoundSource},
+        stems::{StemOf, Stems},
+        tempo::{Quantize, SoundBeat, SoundTempo, StartOnBeat},
+        variation::{SoundSeed, SoundVariation},
     },
     status::{
         messages::{DeviceChanged, InstabilityChanged, RendererChanged},

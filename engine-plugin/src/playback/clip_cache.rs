@@ -11,6 +11,7 @@ use interaural::{Clip, Error, Result, kira::sound::static_sound::StaticSoundData
 
 use crate::assets::{
     availability::{Availability, name_of},
+    definition::SoundDefinitionAsset,
     notes::FileNotes,
     types::BedAsset,
 };
@@ -25,7 +26,7 @@ pub(crate) struct ClipCache {
     /// Long sounds asked for in this frame. They go in one task, so that layers of music start together.
     queued: Vec<Conversion>,
     running: Vec<Task<Vec<(Conversion, Result<Clip>)>>>,
-    /// Sounds and beds that changed in this frame.
+    /// Sounds, beds and definitions that changed in this frame.
     reloaded: HashSet<UntypedAssetId>,
     /// Errors already reported, however many entities go on to meet them.
     reported: HashSet<String>,
@@ -152,6 +153,7 @@ pub(crate) fn update_cache(
     mut cache: ResMut<ClipCache>,
     mut sound_events: MessageReader<AssetEvent<AudioSource>>,
     mut bed_events: MessageReader<AssetEvent<BedAsset>>,
+    mut definition_events: MessageReader<AssetEvent<SoundDefinitionAsset>>,
 ) {
     cache.reloaded.clear();
     for event in sound_events.read() {
@@ -166,6 +168,11 @@ pub(crate) fn update_cache(
         }
     }
     for event in bed_events.read() {
+        if let AssetEvent::Modified { id } = *event {
+            cache.reloaded.insert(id.untyped());
+        }
+    }
+    for event in definition_events.read() {
         if let AssetEvent::Modified { id } = *event {
             cache.reloaded.insert(id.untyped());
         }

@@ -1,12 +1,15 @@
 //! What starting, steering and stopping a source all need to hand.
 
-use bevy_ecs::{prelude::*, system::SystemParam};
+use bevy_ecs::{entity_disabling::Disabled, prelude::*, system::SystemParam};
 use bevy_time::{Real, Time};
 use bevy_transform::prelude::*;
 use interaural::Error;
 
 use super::{
+    cue_reader::CueReader,
     owners::SoundOwners,
+    picks::Picker,
+    pieces::Pieces,
     sound_factory::SoundFactory,
     sound_settings::{SettingsReader, name_component},
     source_poses::SourcePoses,
@@ -14,13 +17,30 @@ use super::{
 use crate::{
     report::{ErrorReporter, ReportedErrors},
     source::sound_source::SoundSource,
+    voice::{fast_path::FastPath, state::Voice},
 };
+
+pub(crate) type Sources<'w, 's> = Query<
+    'w,
+    's,
+    (
+        Entity,
+        &'static mut SoundSource,
+        &'static mut Voice,
+        &'static mut FastPath,
+        Ref<'static, GlobalTransform>,
+        Has<Disabled>,
+    ),
+>;
 
 #[derive(SystemParam)]
 pub(crate) struct PlaybackContext<'w, 's> {
     pub(super) settings: SettingsReader<'w, 's>,
     pub(super) poses: SourcePoses<'w, 's>,
     pub(super) sounds: SoundFactory<'w>,
+    pub(super) picker: Picker<'w, 's>,
+    pub(super) pieces: Pieces<'w, 's>,
+    pub(super) cues: CueReader<'w, 's>,
     pub(super) owners: ResMut<'w, SoundOwners>,
     pub(super) real_time: Res<'w, Time<Real>>,
     pub(super) reporter: ErrorReporter<'w, 's>,
@@ -32,6 +52,12 @@ impl PlaybackContext<'_, '_> {
     #[cold]
     pub(super) fn report(&mut self, entity: Entity, error: Error, reported: &mut ReportedErrors) {
         self.reporter.report_entity_once(entity, name_component(error), reported);
+    }
+
+    /// Counts an error as reported, since it has been for another entity.
+    #[cold]
+    pub(super) fn pass_over(&self, error: Error, reported: &mut ReportedErrors) {
+        reported.insert(&name_component(error));
     }
 }
 

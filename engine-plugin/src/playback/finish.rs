@@ -8,6 +8,7 @@ use crate::{
     source::{
         progress::{FinishReason, SoundFinished},
         sound_source::{SoundMode, SoundSource},
+        stems::{StemOf, Stems},
     },
     voice::state::{PlayingContent, Voice, VoiceState},
 };
@@ -19,20 +20,49 @@ pub(super) fn finish(
     commands: &mut Commands,
 ) {
     voice.state = VoiceState::Finished;
+    voice.is_finish_unsent = true;
+    voice.file_search = None;
     // The entity's next sound may fail in the same way, and must say so.
     voice.reported = ReportedErrors::default();
     commands.queue(move |world: &mut World| {
         if world.get_entity(entity).is_err() {
             return;
         }
+        if let Some(mut voice) = world.get_mut::<Voice>(entity) {
+            voice.bypass_change_detection().is_finish_unsent = false;
+        }
+        let root = world.get::<StemOf>(entity).map(|stem| stem.0);
         world.trigger(SoundFinished { entity, reason });
         world.flush();
-        let Some(source) = world.get::<SoundSource>(entity) else { return };
-        let observer_gave_next_sound = source.requests.restart;
-        if source.mode == SoundMode::Despawn && !observer_gave_next_sound {
-            world.despawn(entity);
+        if let Some(root) = root {
+            despawn_if_done(world, root);
         }
+        despawn_if_done(world, entity);
     });
+}
+
+/// Despawns an entity if its mode or a cross-fade says so, once it and all its stems have finished.
+pub(super) fn despawn_if_done(world: &mut World, entity: Entity) {
+    let mut despawns =
+        world.get::<SoundSource>(entity).is_some_and(|it| it.mode == SoundMode::Despawn);
+    let is_stem = world.get::<StemOf>(entity).is_some();
+    let stems = world.get::<Stems>(entity).into_iter().flat_map(|stems| stems.iter());
+    for member in stems.chain([entity]) {
+        let (Some(source), Some(voice)) =
+            (world.get::<SoundSource>(member), world.get::<Voice>(member))
+        else {
+            continue;
+        };
+        let observer_gave_next_sound = source.requests.restart;
+        if !voice.is_finished() || voice.is_finish_unsent || observer_gave_next_sound {
+            return;
+        }
+        // A stem of a replaced piece goes with its leader.
+        despawns |= voice.modifiers.despawns_piece && !is_stem;
+    }
+    if despawns {
+        world.despawn(entity);
+    }
 }
 
 /// Finishes the sources whose sounds have ended on the audio thread.

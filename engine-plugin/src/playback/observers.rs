@@ -13,6 +13,7 @@ pub(crate) fn restart_on_insert(
 ) {
     if let Ok(mut source) = sources.get_mut(insertion.entity) {
         source.requests.restart = true;
+        source.requests.is_inserted = true;
     }
 }
 

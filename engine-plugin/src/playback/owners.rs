@@ -35,6 +35,10 @@ impl SoundOwners {
         }
     }
 
+    pub(super) fn has_played_to_end(&self, id: SoundId) -> bool {
+        self.ended.iter().any(|ended| ended.id == id && ended.reason == FinishReason::Ended)
+    }
+
     pub(super) fn drain_ended(&mut self) -> impl Iterator<Item = EndedSound> {
         self.ended.drain(..)
     }
@@ -46,6 +50,7 @@ impl SoundOwners {
             self.released.push(playing.id);
         }
         voice.state = VoiceState::default();
+        voice.file_search = None;
     }
 
     pub(super) fn stop_released(&mut self, spatializer: &mut Spatializer) {

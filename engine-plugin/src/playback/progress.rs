@@ -3,29 +3,22 @@
 use bevy_ecs::{entity_disabling::Disabled, prelude::*};
 use interaural::Spatializer;
 
-use super::{finish::finish_ended_sounds, owners::SoundOwners};
+use super::{finish::finish_ended_sounds, owners::SoundOwners, pieces::Pieces};
 use crate::{
-    buses::{SoundBus, SoundBuses},
     engine::AudioEngine,
     report::ErrorReporter,
     source::{progress::SoundProgress, sound_source::SoundSource},
     voice::state::{PlayingContent, Voice},
 };
 
-type Followed = (
-    Entity,
-    Option<&'static SoundSource>,
-    Option<&'static SoundBus>,
-    &'static mut SoundProgress,
-    Has<Disabled>,
-);
+type Followed = (Entity, Option<&'static SoundSource>, &'static mut SoundProgress, Has<Disabled>);
 
 /// One system does both jobs, so that an observer of `SoundFinished` sees the final `SoundProgress`.
 pub(crate) fn report_progress(
     mut owners: ResMut<SoundOwners>,
     mut voices: Query<&mut Voice, Allow<Disabled>>,
     mut followed: Query<Followed>,
-    buses: Res<SoundBuses>,
+    pieces: Pieces,
     mut engine: ResMut<AudioEngine>,
     mut commands: Commands,
     mut reporter: ErrorReporter,
@@ -34,8 +27,7 @@ pub(crate) fn report_progress(
 
     let spatializer = engine.spatializer();
     let audio_seconds = spatializer.audio_seconds();
-    let all_paused = buses.is_paused(SoundBuses::MASTER) || spatializer.is_suspended();
-    for (entity, source, bus, mut progress, is_disabled) in &mut followed {
+    for (entity, source, mut progress, is_disabled) in &mut followed {
         let current = match source.zip(voices.get(entity).ok()) {
             None => SoundProgress::default(),
             Some((_, voice)) if voice.is_finished() => SoundProgress {
@@ -44,13 +36,24 @@ pub(crate) fn report_progress(
                 ..Default::default()
             },
             Some((source, voice)) => {
-                let bus_is_paused = bus.is_some_and(|bus| buses.is_paused(bus.name()));
-                let is_paused = source.paused || is_disabled || bus_is_paused || all_paused;
+                let is_held = |voice: &Voice| is_held(voice, spatializer);
+                let is_held = match voice.modifiers.lead {
+                    Some(_) => voices.iter_many(pieces.members(entity)).any(is_held),
+                    None => is_held(voice),
+                };
+                let is_paused =
+                    source.paused || is_disabled || is_held || spatializer.is_suspended();
                 playing_progress(voice, is_paused, audio_seconds, spatializer).unwrap_or_default()
             }
         };
         progress.set_if_neq(current);
     }
+}
+
+/// By its own switch, or by its bus's.
+fn is_held(voice: &Voice, spatializer: &Spatializer) -> bool {
+    let settings = voice.playing().and_then(|playing| spatializer.settings(playing.id));
+    settings.is_some_and(|settings| settings.paused || spatializer.is_bus_paused(settings.bus))
 }
 
 /// `None` for a voice that has not started.
@@ -63,7 +66,9 @@ fn playing_progress(
     let playing = voice.playing()?;
     let state = spatializer.state(playing.id)?;
     let stands_still = spatializer.settings(playing.id)?.stands_still();
-    let is_playing = !is_paused && !stands_still && audio_seconds >= playing.begins_at_seconds;
+    let is_due =
+        audio_seconds >= playing.begins_at_seconds && (state.has_begun || !playing.waits_for_beat);
+    let is_playing = !is_paused && !stands_still && is_due;
     let position = state.position_seconds;
     let level = match &playing.content {
         PlayingContent::Clip(clip) if is_playing => clip.level_at(position),

@@ -1,15 +1,21 @@
-//! Carries out what the game has asked of a source in this frame: a restart, a seek or a stop.
+//! Carries out what the game has asked of a source in this frame: a restart, a seek, a fade, an ending or a stop.
 
 use bevy_ecs::prelude::*;
 use interaural::{Error, Result, Spatializer};
 
-use super::{context::PlaybackContext, finish::finish};
+use super::{
+    context::PlaybackContext,
+    finish::{despawn_if_done, finish},
+};
 use crate::{
     source::{
         progress::FinishReason,
         sound_source::{PlaybackRequests, SoundMode, check_seconds},
     },
-    voice::state::{Voice, VoiceState},
+    voice::{
+        modifiers::Modifiers,
+        state::{Voice, VoiceState},
+    },
 };
 
 pub(super) fn apply_requests(
@@ -22,7 +28,10 @@ pub(super) fn apply_requests(
 ) {
     if requests.restart {
         context.owners.release(voice);
+        voice.modifiers = Modifiers { lead: voice.modifiers.lead, ..Modifiers::default() };
     }
+    voice.modifiers.is_ending |= requests.ending;
+    voice.modifiers.fades.add(requests.fades);
     if let Some(seconds) = requests.seek_seconds
         && let Err(error) = seek(seconds, voice, spatializer)
     {
@@ -31,7 +40,7 @@ pub(super) fn apply_requests(
     if let Some(seconds) = requests.stop_fade_seconds {
         // It will not finish again, and so would never be despawned.
         if voice.is_finished() && mode == SoundMode::Despawn {
-            context.commands.entity(entity).try_despawn();
+            context.commands.queue(move |world: &mut World| despawn_if_done(world, entity));
         }
         stop(seconds, entity, voice, context, spatializer);
     }

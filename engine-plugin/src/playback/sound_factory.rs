@@ -1,6 +1,6 @@
 //! Makes the core's `Sound` from whatever a source plays: an asset, a streamed file or a kira sound.
 
-use std::ops::Range;
+use std::{ops::Range, path::Path};
 
 use bevy_asset::prelude::*;
 use bevy_ecs::{prelude::*, system::SystemParam};
@@ -17,14 +17,12 @@ use super::clip_cache::ClipCache;
 use crate::{
     assets::{
         availability::{Availability, LoadStates, name_of},
-        stream_file::{FileSearch, StreamFinder},
+        definition::SoundDefinitionAsset,
+        stream_file::{FileSearch, StreamFile, StreamFinder},
         types::BedAsset,
     },
     engine::BackendKind,
-    source::{
-        content::Content,
-        sound_source::{SoundMode, SoundSource},
-    },
+    source::content::Content,
     voice::{state::PlayingContent, stream::OpenStreams},
     volume::DECLICK_SECONDS,
 };
@@ -34,6 +32,7 @@ pub(crate) struct SoundFactory<'w> {
     load_states: LoadStates<'w>,
     sounds: Res<'w, Assets<AudioSource>>,
     beds: Res<'w, Assets<BedAsset>>,
+    definitions: Res<'w, Assets<SoundDefinitionAsset>>,
     stream_files: StreamFinder<'w>,
     streams: ResMut<'w, OpenStreams>,
     backend_kind: Res<'w, BackendKind>,
@@ -45,15 +44,20 @@ impl SoundFactory<'_> {
     /// `file_search` keeps the search for a stream's file from one call to the next.
     pub(super) fn create(
         &mut self,
-        source: &SoundSource,
+        file: &Content,
+        looped: bool,
         start: &mut Start,
         file_search: &mut Option<FileSearch>,
     ) -> Availability<(Sound, PlayingContent)> {
         let from_clip = |clip: Clip| (Sound::from(&clip), PlayingContent::Clip(clip));
         let from_other = |sound: Sound| (sound, PlayingContent::Other);
-        let is_offline = matches!(*self.backend_kind, BackendKind::Offline { .. });
-        let looped = source.mode == SoundMode::Loop;
-        match &source.content {
+        let is_offline = self.is_offline();
+        match file {
+            Content::Clip(handle)
+                if *handle == Handle::default() && !self.sounds.contains(handle) =>
+            {
+                Availability::Failed(Error::new("SoundSource", "has been given no sound"))
+            }
             Content::Clip(handle) => Availability::of(handle, &self.sounds, &self.load_states)
                 .and_then(|asset| {
                     if asset.sound.settings == StaticSoundSettings::default() {
@@ -63,9 +67,12 @@ impl SoundFactory<'_> {
                     let region = looped.then(|| loop_region(file_loop));
                     play_through_kira(handle, &asset.sound, region, start).map(from_other).into()
                 }),
-            Content::Bed(handle) => Availability::of(handle, &self.beds, &self.load_states)
-                .map(|bed| from_other(Sound::from(&bed.0))),
-            Content::Stream(path) => self.stream_files.find(path, file_search).and_then(|file| {
+            Content::Bed(handle) => {
+                Availability::of(handle, &self.beds, &self.load_states).map(|bed| {
+                    (Sound::from(&bed.0), PlayingContent::Bed { length_seconds: bed.0.duration() })
+                })
+            }
+            Content::Stream(path) => self.find(path, file_search).and_then(|file| {
                 let opened = self.streams.open(file);
                 opened.map(|(sound, stream)| (sound, PlayingContent::Stream(stream))).into()
             }),
@@ -76,15 +83,51 @@ impl SoundFactory<'_> {
                     Availability::Failed(Error::new("SoundSource", cause))
                 }
             },
+            Content::OneOf(_) | Content::Defined(_) => {
+                Availability::Failed(Error::new("SoundSource", "has no clip picked from its set"))
+            }
         }
     }
 
-    pub(super) fn length_seconds(&self, source: &SoundSource) -> Option<f64> {
-        match &source.content {
-            Content::Clip(handle) => {
-                let sound = &self.sounds.get(handle)?.sound;
-                Some(sound.num_frames() as f64 / f64::from(sound.sample_rate))
+    /// Whether [`Self::create`] would have to wait. It opens no stream.
+    pub(super) fn is_loading(&mut self, file: &Content, search: &mut Option<FileSearch>) -> bool {
+        let is_offline = self.is_offline();
+        let availability = match file {
+            Content::Clip(handle) => Availability::of(handle, &self.sounds, &self.load_states)
+                .and_then(|asset| self.clips.get(handle, &asset.sound, is_offline).map(drop)),
+            Content::Bed(handle) => {
+                Availability::of(handle, &self.beds, &self.load_states).map(drop)
             }
+            Content::Stream(path) => self.find(path, search).map(drop),
+            _ => Availability::Ready(()),
+        };
+        matches!(availability, Availability::Loading)
+    }
+
+    /// Keeps a search that is over too, since the stream may have to wait for other stems.
+    fn find(&mut self, path: &Path, kept: &mut Option<FileSearch>) -> Availability<StreamFile> {
+        let mut search = kept.clone();
+        let found = self.stream_files.find(path, &mut search);
+        *kept = search.or(kept.take());
+        found
+    }
+
+    fn is_offline(&self) -> bool {
+        matches!(*self.backend_kind, BackendKind::Offline { .. })
+    }
+
+    /// Of a set, that of its longest clip.
+    pub(super) fn length_seconds(&self, content: &Content) -> Option<f64> {
+        let of_clip = |handle: &Handle<AudioSource>| {
+            let sound = &self.sounds.get(handle)?.sound;
+            Some(sound.num_frames() as f64 / f64::from(sound.sample_rate))
+        };
+        let longest =
+            |clips: &[Handle<AudioSource>]| clips.iter().filter_map(of_clip).reduce(f64::max);
+        match content {
+            Content::Clip(handle) => of_clip(handle),
+            Content::OneOf(clips) => longest(clips),
+            Content::Defined(handle) => longest(self.definitions.get(handle)?.clips()),
             Content::Bed(handle) => Some(self.beds.get(handle)?.0.duration()),
             Content::Stream(_) | Content::Live(_) | Content::Made(_) => None,
         }

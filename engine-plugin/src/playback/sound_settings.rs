@@ -3,10 +3,13 @@
 //! A new per-source setting is a component, and one row of the table below. From that row follow
 //! reading the component, noticing that it has changed or gone, and naming it in errors.
 
+use bevy_asset::Assets;
 use bevy_ecs::{entity_disabling::Disabled, prelude::*, query::QueryData, system::SystemParam};
-use interaural::{Error, Placement, Pose, Result, SoundSettings, Spatializer};
+use interaural::{Error, Placement, Pose, Result, SoundDefinition, SoundSettings, Spatializer};
 
+use super::levels::Levels;
 use crate::{
+    assets::definition::SoundDefinitionAsset,
     buses::SoundBus,
     report::{CoreUnit, rename_subject},
     room::components::RoomSend,
@@ -15,13 +18,18 @@ use crate::{
             AirAbsorption, Attenuation, Directivity, Doppler, NearField, Occlusion, SoundSize,
             SoundVelocity, TravelTime,
         },
+        content::Content,
         effects::SoundEffects,
+        limit::SoundLimit,
+        loop_region::LoopRegion,
         placement::{HeadLocked, NonSpatial, PlaneWave, SoundPriority, TranslationCutoff},
         sound_source::{SoundMode, SoundSource},
     },
     valid_settings::ValidSettings,
-    voice::state::{PoseMode, Voice},
-    volume::to_core_db,
+    voice::{
+        modifiers::{LoopSeconds, Modifiers},
+        state::{PoseMode, Voice},
+    },
 };
 
 type CopyField = fn(&mut SoundSettings, &SoundSettings);
@@ -39,8 +47,6 @@ macro_rules! setting_components {
         pub(crate) struct SettingComponents {
             $($($field: Option<&'static $component>,)*)*
             $($other_field: Option<&'static $other>,)*
-            /// Read only when a sound starts, so its changes are not watched.
-            effects: Option<&'static SoundEffects>,
         }
 
         type AnySettingComponent = ($(($($component,)*),)* ($($other,)*));
@@ -102,25 +108,31 @@ setting_components! {
         // This row can fail, and so comes last.
         bus: SoundBus = |bus| spatializer.bus(bus.name()).map_err(|error| error.within("SoundBus"))?;
     }
-    // These are not one field each. `placement` reads the first three, and the last is only checked here.
+    // These are not one field each. `placement` reads the first three, and a velocity is only checked here.
     also_read {
         head_locked: HeadLocked;
         non_spatial: NonSpatial;
         plane_wave: PlaneWave;
         velocity: SoundVelocity;
+        loop_region: LoopRegion;
     }
 }
 
 /// All that a source's components say, checked, and in the core's units.
-pub(super) struct SourceSettings<'a> {
+pub(super) struct SourceSettings {
     pub core: SoundSettings,
     pub pose_mode: PoseMode,
-    pub effects: Option<&'a SoundEffects>,
+    pub levels: Levels,
+    pub loop_region: Option<LoopSeconds>,
 }
 
 #[derive(SystemParam)]
 pub(crate) struct SettingsReader<'w, 's> {
     components: Query<'w, 's, SettingComponents, Allow<Disabled>>,
+    // These two are read only when a sound starts, so their changes are not watched.
+    effects: Query<'w, 's, &'static SoundEffects, Allow<Disabled>>,
+    limits: Query<'w, 's, &'static SoundLimit, Allow<Disabled>>,
+    definitions: Res<'w, Assets<SoundDefinitionAsset>>,
     valid: Res<'w, ValidSettings>,
 }
 
@@ -129,19 +141,28 @@ impl SettingsReader<'_, '_> {
         &self,
         entity: Entity,
         source: &SoundSource,
+        modifiers: &Modifiers,
         spatializer: &mut Spatializer,
-    ) -> Result<SourceSettings<'_>> {
+    ) -> Result<SourceSettings> {
         let meters_per_unit = self.valid.meters_per_unit;
         let components =
             self.components.get(entity).map_err(|cause| Error::new("SoundSource", cause))?;
-        let (placement, pose_mode) = placement(&components, source)?;
-        let mut core = own_settings(source).with_placement(placement);
+        let definition = self.definition(source);
+        let levels = Levels::new(source, modifiers, definition);
+        let (placement, pose_mode) = placement(&components, source, definition)?;
+        let mut core = self.own_settings(source, modifiers, levels).with_placement(placement);
+        write_defined_bus(&components, definition, &mut core, spatializer)?;
         write_table(&components, &mut core, meters_per_unit, spatializer)?;
         core.validate()?;
         if let Some(velocity) = components.velocity {
             velocity.check(meters_per_unit)?;
         }
-        Ok(SourceSettings { core, pose_mode, effects: components.effects })
+        Ok(SourceSettings {
+            core,
+            pose_mode,
+            levels,
+            loop_region: loop_region(&components, modifiers),
+        })
     }
 
     /// For a source that [`Self::read`] refuses. Each setting that is at fault stays as it is `held`.
@@ -150,17 +171,22 @@ impl SettingsReader<'_, '_> {
         &self,
         entity: Entity,
         source: &SoundSource,
+        modifiers: &Modifiers,
         held: SoundSettings,
         held_pose_mode: PoseMode,
         spatializer: &mut Spatializer,
-    ) -> Result<SourceSettings<'_>> {
+    ) -> Result<SourceSettings> {
         let meters_per_unit = self.valid.meters_per_unit;
         let components =
             self.components.get(entity).map_err(|cause| Error::new("SoundSource", cause))?;
+        let definition = self.definition(source);
+        let levels = Levels::new(source, modifiers, definition);
         let (placement, pose_mode) =
-            placement(&components, source).unwrap_or((held.placement, held_pose_mode));
-        let mut wanted = own_settings(source);
-        if write_table(&components, &mut wanted, meters_per_unit, spatializer).is_err() {
+            placement(&components, source, definition).unwrap_or((held.placement, held_pose_mode));
+        let mut wanted = self.own_settings(source, modifiers, levels);
+        let defined = write_defined_bus(&components, definition, &mut wanted, spatializer);
+        if write_table(&components, &mut wanted, meters_per_unit, spatializer).and(defined).is_err()
+        {
             wanted.bus = held.bus;
         }
 
@@ -174,16 +200,74 @@ impl SettingsReader<'_, '_> {
                 core = changed;
             }
         }
-        Ok(SourceSettings { core, pose_mode, effects: components.effects })
+        Ok(SourceSettings {
+            core,
+            pose_mode,
+            levels,
+            loop_region: loop_region(&components, modifiers),
+        })
+    }
+
+    /// Its definition's settings, or else the defaults, under the source's own fields.
+    fn own_settings(
+        &self,
+        source: &SoundSource,
+        modifiers: &Modifiers,
+        levels: Levels,
+    ) -> SoundSettings {
+        self.definition(source)
+            .map_or_else(SoundSettings::default, |definition| definition.settings.clone())
+            .with_volume_db(levels.core_volume_db(levels.volume_db))
+            .with_speed(levels.core_speed(levels.speed))
+            .with_paused(source.paused || modifiers.lead.is_some_and(|lead| lead.is_paused))
+            .with_looped(self.loops(source, modifiers))
+    }
+
+    /// `None` too while it loads.
+    pub(super) fn definition(&self, source: &SoundSource) -> Option<&SoundDefinition> {
+        let Content::Defined(handle) = &source.content else { return None };
+        self.definitions.get(handle).map(SoundDefinitionAsset::definition)
+    }
+
+    pub(super) fn loops(&self, source: &SoundSource, modifiers: &Modifiers) -> bool {
+        match modifiers.lead {
+            Some(lead) => lead.loops,
+            None => self.loops_by_itself(source, modifiers.is_ending),
+        }
+    }
+
+    pub(super) fn loops_by_itself(&self, source: &SoundSource, is_ending: bool) -> bool {
+        let is_defined_to = self.definition(source).is_some_and(|it| it.settings.looped);
+        source.mode == SoundMode::Loop || is_defined_to && !is_ending
+    }
+
+    pub(super) fn effects(&self, entity: Entity) -> Option<&SoundEffects> {
+        self.effects.get(entity).ok()
+    }
+
+    pub(super) fn limit(&self, entity: Entity) -> Option<&SoundLimit> {
+        self.limits.get(entity).ok()
     }
 }
 
-fn own_settings(source: &SoundSource) -> SoundSettings {
-    SoundSettings::default()
-        .with_volume_db(to_core_db(source.volume))
-        .with_speed(source.speed)
-        .with_paused(source.paused)
-        .with_looped(source.mode == SoundMode::Loop)
+fn write_defined_bus(
+    components: &SettingComponentsItem,
+    definition: Option<&SoundDefinition>,
+    settings: &mut SoundSettings,
+    spatializer: &mut Spatializer,
+) -> Result<()> {
+    if let Some(definition) = definition.filter(|_| components.bus.is_none())
+        && let Some(name) = &definition.bus
+    {
+        settings.bus = spatializer.bus(name).map_err(|error| error.within(definition.name()))?;
+    }
+    Ok(())
+}
+
+/// A stem without a region of its own has its leader's.
+fn loop_region(components: &SettingComponentsItem, modifiers: &Modifiers) -> Option<LoopSeconds> {
+    let own = components.loop_region.map(LoopRegion::seconds);
+    own.or_else(|| modifiers.lead?.loop_region)
 }
 
 pub(crate) fn note_changes(mut voices: Query<&mut Voice, (AnySettingChanged, Allow<Disabled>)>) {
@@ -204,9 +288,19 @@ pub(crate) fn note_removal(
 fn placement(
     components: &SettingComponentsItem,
     source: &SoundSource,
+    definition: Option<&SoundDefinition>,
 ) -> Result<(Placement, PoseMode)> {
-    let rotation_matters = components.directivity.is_some() || source.is_bed();
-    match (components.non_spatial, components.head_locked, components.plane_wave) {
+    let defined = definition.map(|definition| &definition.settings);
+    let is_directed =
+        defined.is_some_and(|it| it.directivity != SoundSettings::default().directivity);
+    let rotation_matters = components.directivity.is_some() || source.is_bed() || is_directed;
+    let own = (components.non_spatial, components.head_locked, components.plane_wave);
+    let markers = match (own, defined.map(|it| it.placement)) {
+        ((None, None, None), Some(Placement::Music)) => (Some(&NonSpatial), None, None),
+        ((None, None, None), Some(Placement::HeadLocked)) => (None, Some(&HeadLocked), None),
+        _ => own,
+    };
+    match markers {
         (None, None, None) if rotation_matters => {
             Ok((Placement::World, PoseMode::WorldPositionAndRotation))
         }

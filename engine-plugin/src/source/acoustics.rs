@@ -1,6 +1,6 @@
 //! Optional components for how a source's sound travels. Each can be added, changed or removed while it plays.
 
-use bevy_ecs::prelude::*;
+use bevy_ecs::{VariantDefaults, prelude::*};
 use bevy_math::Vec3;
 use bevy_reflect::prelude::*;
 use interaural::kira::Decibels;
@@ -16,8 +16,8 @@ use crate::reflect::ReflectDecibels;
     "rolloff",
     "falloff"
 ))]
-#[derive(Component, Reflect, Clone, Debug, PartialEq)]
-#[reflect(Component)]
+#[derive(Component, Reflect, VariantDefaults, Clone, Debug, PartialEq)]
+#[reflect(Component, Default)]
 #[non_exhaustive]
 pub enum Attenuation {
     /// Full level up to the reference distance, then 6 dB less at each doubling, with no cut-off.
@@ -62,6 +62,13 @@ impl Attenuation {
     /// [`Self::Curve`].
     pub fn curve(points: impl IntoIterator<Item = [f32; 2]>) -> Self {
         Self::Curve(points.into_iter().collect())
+    }
+}
+
+/// Inverse beyond one world unit.
+impl Default for Attenuation {
+    fn default() -> Self {
+        Self::inverse(1.0)
     }
 }
 
@@ -131,8 +138,8 @@ impl Default for NearField {
 
 /// Makes a source quieter and duller away from its forward (−z) axis.
 #[doc(alias = "IPLDirectivity")]
-#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
-#[reflect(Component)]
+#[derive(Component, Reflect, VariantDefaults, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default)]
 #[non_exhaustive]
 pub enum Directivity {
     /// Full level within one cone, falling to `outer` outside another.
@@ -174,6 +181,13 @@ impl Directivity {
     /// Half as strong to the sides, and silent straight behind.
     pub fn cardioid() -> Self {
         Self::pattern(0.5, 1.0)
+    }
+}
+
+/// A cardioid.
+impl Default for Directivity {
+    fn default() -> Self {
+        Self::cardioid()
     }
 }
 

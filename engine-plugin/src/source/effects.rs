@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
+use bevy_reflect::prelude::*;
 use interaural::{BuiltEffect, Error, Result, Sound, kira::effect::EffectBuilder};
 
 use super::take_once::TakeOnce;
 
 /// kira effects that a sound passes through, in order, before it is placed. They are read when the
 /// sound starts, and beds take none. The sound finishes when their tail has died away.
+///
+/// They are code, so an inspector cannot show them and a saved scene does not keep them.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
@@ -20,8 +23,12 @@ use super::take_once::TakeOnce;
 /// # }
 /// ```
 #[doc(alias("addDSP", "DSP"))]
-#[derive(Component, Clone, Default)]
-pub struct SoundEffects(Vec<EffectFactory>);
+#[derive(Component, Reflect, Clone, Default)]
+#[reflect(Component, Default, Clone)]
+pub struct SoundEffects {
+    #[reflect(ignore)]
+    factories: Vec<EffectFactory>,
+}
 
 /// Gives `None` once an effect that serves one start has been used.
 type EffectFactory = Arc<dyn Fn() -> Option<BuiltEffect> + Send + Sync>;
@@ -44,7 +51,7 @@ impl SoundEffects {
         mut self,
         builder: impl Fn() -> B + Send + Sync + 'static,
     ) -> Self {
-        self.0.push(Arc::new(move || Some(BuiltEffect::new(builder()).0)));
+        self.factories.push(Arc::new(move || Some(BuiltEffect::new(builder()).0)));
         self
     }
 
@@ -52,12 +59,12 @@ impl SoundEffects {
     pub fn add<B: EffectBuilder>(&mut self, builder: B) -> B::Handle {
         let (effect, handle) = BuiltEffect::new(builder);
         let effect = TakeOnce::new(effect);
-        self.0.push(Arc::new(move || effect.take()));
+        self.factories.push(Arc::new(move || effect.take()));
         handle
     }
 
     pub(crate) fn add_to(&self, sound: &mut Sound) -> Result<()> {
-        for build_effect in &self.0 {
+        for build_effect in &self.factories {
             let Some(effect) = build_effect() else {
                 let cause = "an effect from `add` was used by an earlier sound; add a new one";
                 return Err(Error::new("SoundEffects", cause));
@@ -70,6 +77,6 @@ impl SoundEffects {
 
 impl std::fmt::Debug for SoundEffects {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(formatter, "SoundEffects({})", self.0.len())
+        write!(formatter, "SoundEffects({})", self.factories.len())
     }
 }

@@ -20,8 +20,15 @@ pub struct NonSpatial;
 /// Makes a source come from this direction in the world, wherever the listener walks, with no
 /// distance effects and no room.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 pub struct PlaneWave(pub Vec3);
+
+/// From −z.
+impl Default for PlaneWave {
+    fn default() -> Self {
+        Self(Vec3::NEG_Z)
+    }
+}
 
 /// Filters for the sources that are heard from their place in the world.
 #[cfg(any(feature = "acoustics", feature = "gizmos", feature = "occluders"))]
@@ -38,8 +45,14 @@ pub struct SoundPriority(pub i16);
 ///
 /// The default is 2000. [`Bed::translation_cutoffs`](crate::Bed::translation_cutoffs) gives the paper's two.
 #[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 pub struct TranslationCutoff(pub f32);
+
+impl Default for TranslationCutoff {
+    fn default() -> Self {
+        Self(interaural::SoundSettings::default().translation_cutoff_hertz)
+    }
+}
 
 /// Says that this frame's move is a jump, with no Doppler shift, for this entity and its descendants.
 ///

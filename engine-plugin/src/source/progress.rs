@@ -10,11 +10,13 @@ pub enum FinishReason {
     /// It played to its end.
     Ended,
     /// [`SoundSource::stop`](crate::SoundSource::stop) or
-    /// [`SoundSource::fade_out`](crate::SoundSource::fade_out) was called.
+    /// [`SoundSource::fade_out`](crate::SoundSource::fade_out) was called, or a [`CrossFade`](crate::CrossFade) replaced it.
     Stopped,
     /// It could not be played, and an [`InterauralError`](crate::InterauralError) has said why.
     /// A looping sound does not fail: it waits until the fault is put right.
     Failed,
+    /// It gave way to a limit, such as a [`SoundLimit`](crate::SoundLimit), perhaps before it was heard.
+    Yielded,
 }
 
 /// A [`SoundSource`](crate::SoundSource) has finished. Replacing, restarting or despawning one does not send this.

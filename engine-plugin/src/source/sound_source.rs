@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use bevy_asset::Handle;
 use bevy_ecs::prelude::*;
 use bevy_kira_audio::AudioSource;
+use bevy_math::curve::EaseFunction;
 use bevy_reflect::prelude::*;
 use bevy_transform::prelude::*;
 use interaural::{
@@ -13,7 +14,14 @@ use interaural::{
 };
 
 use super::{content::Content, take_once::TakeOnce};
-use crate::{assets::types::BedAsset, reflect::ReflectDecibels, voice::state::Voice};
+use crate::{
+    assets::{definition::SoundDefinitionAsset, types::BedAsset},
+    reflect::ReflectDecibels,
+    voice::{
+        modifiers::{FadeRequest, Fades},
+        state::Voice,
+    },
+};
 
 /// What a [`SoundSource`] does at the end of its sound.
 #[doc(alias = "PlaybackMode")]
@@ -25,8 +33,8 @@ pub enum SoundMode {
     /// Falls silent. [`SoundSource::restart`] plays it again.
     #[default]
     Once,
-    /// Repeats without a gap, between the file's loop points if it has any. Changing to another mode lets the current
-    /// pass finish, and then whatever follows the loop.
+    /// Repeats without a gap, within its [`LoopRegion`](crate::LoopRegion) or else its file's loop points, if it has
+    /// any. Changing to another mode lets the current pass finish, and then whatever follows the loop.
     Loop,
     /// Despawns its entity, after [`SoundFinished`](crate::SoundFinished).
     Despawn,
@@ -36,6 +44,7 @@ pub enum SoundMode {
 ///
 /// The public fields can change while it plays. Inserting a new `SoundSource` replaces the sound,
 /// and removing it or despawning the entity stops it; none of these clicks. It is paused while its entity is `Disabled`.
+/// In a `bsn!` scene it is a [`SoundSourceTemplate`](crate::SoundSourceTemplate), which takes a file's path.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
@@ -54,7 +63,7 @@ pub enum SoundMode {
     "emitter"
 ))]
 #[derive(Component, Reflect, Clone, Debug)]
-#[reflect(Component)]
+#[reflect(Component, Default)]
 #[require(Transform, Voice)]
 #[type_path = "bevy_interaural::source"]
 pub struct SoundSource {
@@ -96,17 +105,55 @@ pub(crate) struct PlaybackRequests {
     pub restart: bool,
     pub seek_seconds: Option<f64>,
     pub stop_fade_seconds: Option<f64>,
+    /// The restart is that of a new component.
+    pub is_inserted: bool,
+    pub ending: bool,
+    pub fades: Fades,
 }
 
 impl PlaybackRequests {
-    const RESTART: Self = Self { restart: true, seek_seconds: None, stop_fade_seconds: None };
+    const RESTART: Self = Self {
+        restart: true,
+        seek_seconds: None,
+        stop_fade_seconds: None,
+        is_inserted: false,
+        ending: false,
+        fades: Fades { volume: None, speed: None },
+    };
+}
+
+/// It has no sound, which is an error, until an inspector gives it one.
+impl Default for SoundSource {
+    fn default() -> Self {
+        Self::new(Handle::default())
+    }
 }
 
 impl SoundSource {
+    pub(crate) const MAX_SPEED: f32 = 16.0;
+
     /// Plays a mono or stereo sound from memory. A stereo one is mixed to a point, unless it is [`NonSpatial`](crate::NonSpatial).
     #[doc(alias("alSourcePlay", "playSound"))]
     pub fn new(sound: Handle<AudioSource>) -> Self {
         Self::from_content(Content::Clip(sound))
+    }
+
+    /// Plays a random one of these clips at each start, but never the same one twice running.
+    ///
+    /// That holds across all entities with the same list. [`SoundVariation`](crate::SoundVariation) varies the pitch and
+    /// volume too. It waits until all the clips have loaded, and leaves out any that fail.
+    #[doc(alias("AudioStreamRandomizer", "random container", "multi instrument"))]
+    pub fn one_of(clips: impl IntoIterator<Item = Handle<AudioSource>>) -> Self {
+        Self::from_content(Content::OneOf(clips.into_iter().collect()))
+    }
+
+    /// Plays what a `.sound.toml` file defines: its clips, variation, limit, bus, attenuation and the rest.
+    ///
+    /// The entity's own components win over the file. [`volume`](Self::volume) adds to the file's, and
+    /// [`speed`](Self::speed) multiplies it. Playing sounds follow the file when it is reloaded.
+    #[doc(alias("createInstance", "sound cue", "event"))]
+    pub fn defined(definition: Handle<SoundDefinitionAsset>) -> Self {
+        Self::from_content(Content::Defined(definition))
     }
 
     /// Plays an Ambisonic recording all round the listener, fixed in the world and turned by the entity's rotation.
@@ -139,7 +186,7 @@ impl SoundSource {
         Ok((Self::from_content(Content::Made(TakeOnce::new(sound))), handle))
     }
 
-    fn from_content(content: Content) -> Self {
+    pub(crate) fn from_content(content: Content) -> Self {
         Self {
             volume: Decibels::IDENTITY,
             speed: 1.0,
@@ -236,6 +283,44 @@ impl SoundSource {
     #[doc(alias = "alSourceRewind")]
     pub fn restart(&mut self) {
         self.requests = PlaybackRequests::RESTART;
+    }
+
+    /// Leaves its loop: the current pass plays out, and then whatever follows the loop. [`SoundMode::Loop`] becomes
+    /// [`SoundMode::Once`].
+    #[doc(alias("outro", "keyOff", "stop looping"))]
+    pub fn play_ending(&mut self) {
+        if self.mode == SoundMode::Loop {
+            self.mode = SoundMode::Once;
+        }
+        self.requests.ending = true;
+    }
+
+    /// Fades to a volume, from wherever it is. [`volume`](Self::volume) holds the target at once, and setting that to
+    /// another value ends the fade.
+    ///
+    /// The fade runs on the audio thread. It begins when the sound does, and a pause holds it. `EaseFunction::Linear`
+    /// sounds even, also to and from silence.
+    ///
+    /// ```
+    /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
+    /// fn hush(mut music: Single<&mut SoundSource>) {
+    ///     music.fade_volume(-18.0, 2.0, EaseFunction::SmoothStep);
+    /// }
+    /// ```
+    #[doc(alias("tween", "fade_to", "AudioTween"))]
+    pub fn fade_volume(&mut self, volume: impl Into<Decibels>, seconds: f64, easing: EaseFunction) {
+        let from = std::mem::replace(&mut self.volume, volume.into());
+        let fade = FadeRequest { from: from.0, to: self.volume.0, seconds, easing };
+        self.requests.fades.add(Fades { volume: Some(fade), speed: None });
+    }
+
+    /// [`fade_volume`](Self::fade_volume) for [`speed`](Self::speed), and so for pitch. The target is from 0.01 to 16.
+    /// `EaseFunction::Linear` is a straight line in semitones.
+    #[doc(alias("fade_pitch", "set_playback_rate", "glide"))]
+    pub fn fade_speed(&mut self, speed: f32, seconds: f64, easing: EaseFunction) {
+        let from = std::mem::replace(&mut self.speed, speed);
+        let fade = FadeRequest { from, to: speed, seconds, easing };
+        self.requests.fades.add(Fades { volume: None, speed: Some(fade) });
     }
 
     /// Finishes it now, without a click.

@@ -35,6 +35,7 @@ pub(crate) fn receive_events(
         match event {
             Event::Finished(id) => owners.note_end(id, FinishReason::Ended),
             Event::Stopped(id) => owners.note_end(id, FinishReason::Stopped),
+            Event::Yielded(id) => owners.note_end(id, FinishReason::Yielded),
             Event::Configured(renderer) => {
                 *has_renderer = true;
                 renderer_changes.write(RendererChanged { renderer });

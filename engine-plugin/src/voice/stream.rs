@@ -17,6 +17,7 @@ use crate::assets::{
 /// The game's end of a stream.
 pub(crate) struct PlayingStream {
     report: Arc<StreamReport>,
+    pub length_seconds: Option<f64>,
     /// While it is held, other streams of a packed file share its bytes.
     _search: Option<FileSearch>,
 }
@@ -42,10 +43,12 @@ impl OpenStreams {
             }
         };
         check_channels(&name, &file)?;
+        let length_seconds =
+            file.frames().map(|frames| frames as f64 / f64::from(file.sample_rate()));
         let (sound, report) = Sound::stream(file)?;
         let report = Arc::new(report);
         self.0.push(report.clone());
-        Ok((sound, PlayingStream { report, _search: search }))
+        Ok((sound, PlayingStream { report, length_seconds, _search: search }))
     }
 }
 

@@ -23,6 +23,7 @@ mod motion;
 mod occluders;
 mod output_changes;
 mod packed_assets;
+mod playing;
 mod processed_assets;
 mod random_playback;
 mod real_time;

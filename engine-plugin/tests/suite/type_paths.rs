@@ -52,7 +52,7 @@ fn the_private_parts_of_saved_components_keep_their_names() {
     };
     for (path, names) in [
         ("source::SoundSource", "volume speed paused mode content start"),
-        ("source::content::Content", "Clip Bed Stream Live Made"),
+        ("source::content::Content", "Clip Bed Stream Live Made OneOf Defined"),
         ("source::Beginning", "offset_seconds delay_seconds fade_in_seconds audio_seconds"),
         ("source::progress::SoundProgress", "position level is_playing is_virtual is_finished"),
         ("reflect::ReflectDecibels", ""),
