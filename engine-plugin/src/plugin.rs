@@ -107,6 +107,7 @@ impl Plugin for InterauralPlugin {
             .add_observer(playback::stems::leave_on_remove)
             .add_observer(playback::stems::stop_leading_on_remove)
             .add_observer(playback::replaced::renew_on_insert)
+            .add_observer(playback::replaced::hand_on_at_despawn)
             .add_observer(playback::observers::restart_on_insert)
             .add_observer(playback::observers::propagate_on_enable)
             .add_observer(playback::observers::release_on_remove);

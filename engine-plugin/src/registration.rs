@@ -15,11 +15,18 @@ use crate::{
             AirAbsorption, Attenuation, Directivity, Doppler, NearField, Occlusion, SoundSize,
             SoundVelocity, TravelTime,
         },
+        cross_fade::CrossFade,
+        effects::SoundEffects,
+        limit::SoundLimit,
+        loop_region::LoopRegion,
         placement::{
             HeadLocked, NonSpatial, PlaneWave, SoundPriority, Teleported, TranslationCutoff,
         },
         progress::SoundProgress,
         sound_source::SoundSource,
+        stems::{StemOf, Stems},
+        tempo::{SoundBeat, SoundTempo, StartOnBeat},
+        variation::{SoundSeed, SoundVariation},
     },
     status::resource::InterauralStatus,
 };
@@ -28,7 +35,9 @@ use crate::{
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<(InterauralSettings, InterauralStatus, OfflineOutput)>()
         .register_type::<(Listener, TrackingSpace, SoundRoom, RoomSend)>()
-        .register_type::<(SoundSource, SoundProgress, SoundPriority)>()
+        .register_type::<(SoundSource, SoundProgress, SoundEffects, SoundPriority)>()
+        .register_type::<(LoopRegion, SoundVariation, SoundSeed, SoundLimit, StemOf, Stems)>()
+        .register_type::<(SoundTempo, SoundBeat, StartOnBeat, CrossFade)>()
         .register_type::<(HeadLocked, NonSpatial, PlaneWave, Teleported, TranslationCutoff)>()
         .register_type::<(AirAbsorption, Attenuation, Directivity, Doppler, NearField)>()
         .register_type::<(Occlusion, SoundSize, SoundVelocity, TravelTime)>()

@@ -89,3 +89,15 @@ pub(crate) fn renew_on_insert(
         }
     }
 }
+
+/// A piece that goes before it has taken over leaves that to the pieces that were to replace it.
+pub(crate) fn hand_on_at_despawn(
+    despawn: On<Despawn, CrossFade>,
+    mut cross_fades: Query<&mut CrossFade, Allow<Disabled>>,
+) {
+    let Ok(&CrossFade { from, keeps_old, .. }) = cross_fades.get(despawn.entity) else { return };
+    for mut next in cross_fades.iter_mut().filter(|next| next.from == despawn.entity) {
+        next.from = from;
+        next.keeps_old = keeps_old;
+    }
+}

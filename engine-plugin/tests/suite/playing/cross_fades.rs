@@ -9,6 +9,12 @@ use crate::{
     signal::{assert_near, frames, tone},
 };
 
+/// At 500 Hz. A short loop would come back to its first bar all the time.
+fn long_tone(game: &mut Game, tempo: SoundTempo) -> Entity {
+    let source = game.source(&tone(500.0, 2.0)).looped();
+    game.spawn((source, NonSpatial, tempo)).id()
+}
+
 #[test]
 fn the_old_music_plays_until_the_new_has_loaded_and_the_power_holds() {
     let mut game = Game::new();
@@ -67,7 +73,7 @@ fn stems_give_way_to_stems_on_the_next_bar() {
 #[test]
 fn a_cross_fade_that_comes_to_nothing_leaves_the_old_music() {
     let mut game = Game::new();
-    let old = game.tone(500.0, (NonSpatial, SoundTempo::new(60.0, 2)));
+    let old = long_tone(&mut game, SoundTempo::new(60.0, 2));
     let missing = SoundSource::new(game.load("gone.ogg"));
     game.spawn((missing, CrossFade::new(old, 0.1)));
     game.wait_in_steps(0.0, |game| !game.errors().is_empty());
@@ -85,19 +91,22 @@ fn a_cross_fade_that_comes_to_nothing_leaves_the_old_music() {
 
 #[test]
 fn a_change_of_mind_leaves_only_the_last_music() {
-    for second_is in ["loading", "waiting for its bar", "fading in"] {
+    for second_is in ["loading", "despawned", "waiting for its bar", "fading in"] {
         let mut game = Game::new();
-        let first = game.tone(500.0, (NonSpatial, SoundTempo::new(60.0, 1)));
+        let first = long_tone(&mut game, SoundTempo::new(60.0, 1));
         game.record(0.1);
         let (gate, slow) = Gate::new(&mut game, &tone(1000.0, 0.1), &tone(1000.0, 0.1));
         let mut cross_fade = CrossFade::new(first, 0.8);
         cross_fade.on = (second_is == "waiting for its bar").then_some(Quantize::Bar);
         let second = game.spawn((slow.looped(), NonSpatial, cross_fade)).id();
-        if second_is != "loading" {
+        if !["loading", "despawned"].contains(&second_is) {
             gate.open(&mut game);
         }
         game.record(0.2);
         game.tone(1500.0, (NonSpatial, CrossFade::new(second, 0.2)));
+        if second_is == "despawned" {
+            game.despawn(second);
+        }
         game.record(1.0);
         assert_eq!(game.tones(), [1500], "{second_is}");
         assert!(!game.exists(first) && !game.exists(second), "{second_is}");

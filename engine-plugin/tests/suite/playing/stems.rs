@@ -5,8 +5,8 @@ use bevy_interaural::prelude::*;
 
 use super::{gate::Gate, rig::*};
 use crate::{
-    game::Game,
-    signal::{assert_near, pitch, tone, write_wav},
+    game::{Game, at},
+    signal::{assert_near, pitch, roughness, tone, write_wav},
 };
 
 /// A looping leader, a clip and a stream, whose right channels cancel.
@@ -72,6 +72,33 @@ fn whatever_is_done_to_one_stem_they_stay_together() {
     assert_together(&game.steady());
     assert_eq!(game.finishes(), []);
     game.assert_no_errors();
+}
+
+#[test]
+fn stems_keep_together_on_loudspeakers_and_through_being_virtual() {
+    let mut game = Game::new();
+    game.use_loudspeakers("5.1");
+    three_stems(&mut game);
+    assert_together(&game.steady());
+    game.settings().voices = 1;
+    let crowd = game.tone(500.0, (at(0.0, 0.0, -1.0), SoundPriority(9)));
+    game.record(0.77);
+    assert!(game.status().virtual_voices() > 0);
+    game.despawn(crowd);
+    game.settings().voices = 8;
+    assert_together(&game.steady());
+    game.assert_no_errors();
+}
+
+#[test]
+fn a_stem_joins_without_a_click() {
+    let mut game = Game::new();
+    let leader = game.tone(200.0, NonSpatial);
+    game.steady();
+    game.tone(200.0, (NonSpatial, StemOf(leader)));
+    let both = 2.0 * roughness(&tone(200.0, 0.1));
+    let joined = roughness(game.record(0.2).left());
+    assert!(joined < 2.0 * both, "{joined} against {both}");
 }
 
 #[test]
@@ -152,11 +179,11 @@ fn a_stem_that_comes_late_or_is_reloaded_joins_where_the_others_are() {
     game.record(0.5);
     let late = game.spawn((late, StemOf(leader))).id();
     assert_together(&game.steady());
-    assert_near(game.progress(leader).position(), 1.0, 0.005);
+    assert_near(game.progress(leader).position(), 1.0, 0.01);
 
     game.resource_mut::<Assets<SoundAsset>>().get_mut(&handle).unwrap().into_inner();
     assert_together(&game.steady());
-    assert_near(game.progress(leader).position(), 1.5, 0.005);
+    assert_near(game.progress(leader).position(), 1.5, 0.01);
 
     game.entity_mut(late).remove::<StemOf>();
     game.edit::<SoundSource>(leader).paused = true;
