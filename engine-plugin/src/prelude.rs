@@ -33,6 +33,7 @@ pub use crate::{
         effect::BusEffect,
         effects::BusEffects,
         faders::BusVolume,
+        limit::BusLimit,
     },
     offline::OfflineOutput,
     plugin::InterauralPlugin,

@@ -6,7 +6,9 @@ use crate::{
     buses::{SoundBus, SoundBuses},
     listener::components::{Listener, TrackingSpace},
     meters::components::{SoundMeter, SoundSpectrum},
-    mixer::{bus::MixerBus, ducking::Ducking, effects::BusEffects, faders::BusVolume},
+    mixer::{
+        bus::MixerBus, ducking::Ducking, effects::BusEffects, faders::BusVolume, limit::BusLimit,
+    },
     offline::OfflineOutput,
     room::components::{RoomSend, SoundRoom},
     settings::InterauralSettings,
@@ -42,5 +44,5 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<(AirAbsorption, Attenuation, Directivity, Doppler, NearField)>()
         .register_type::<(Occlusion, SoundSize, SoundVelocity, TravelTime)>()
         .register_type::<(SoundBus, SoundBuses, SoundMeter, SoundSpectrum)>()
-        .register_type::<(MixerBus, BusVolume, BusEffects, Ducking)>();
+        .register_type::<(MixerBus, BusVolume, BusEffects, Ducking, BusLimit)>();
 }

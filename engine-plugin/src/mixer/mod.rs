@@ -10,6 +10,7 @@ pub(crate) mod effect;
 pub(crate) mod effects;
 pub(crate) mod faders;
 mod faults;
+pub(crate) mod limit;
 mod names;
 mod routing;
 mod setting;

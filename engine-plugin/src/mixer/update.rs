@@ -7,6 +7,7 @@ use super::{
     ducking::Ducking,
     effects::BusEffects,
     faults::Faults,
+    limit::BusLimit,
     names::BusNames,
     routing::{BusEntities, Routing},
     setting::{SentSettings, SettingQuery},
@@ -18,6 +19,7 @@ pub(crate) struct SentMixer {
     routing: Routing,
     effects: SentSettings<BusEffects>,
     ducking: SentSettings<Ducking>,
+    limits: SentSettings<BusLimit>,
     faults: Faults,
     /// Whether there may be something to undo.
     was_in_use: bool,
@@ -25,10 +27,11 @@ pub(crate) struct SentMixer {
 
 /// It runs after the frame's sounds have started, so the buses that they name are known.
 pub(crate) fn update_mixer(
-    in_use: Query<(), Or<(With<MixerBus>, With<BusEffects>, With<Ducking>)>>,
+    in_use: Query<(), Or<(With<MixerBus>, With<BusEffects>, With<Ducking>, With<BusLimit>)>>,
     entities: BusEntities,
     effects: SettingQuery<BusEffects>,
     ducking: SettingQuery<Ducking>,
+    limits: SettingQuery<BusLimit>,
     names: BusNames,
     mut engine: ResMut<AudioEngine>,
     mut reporter: ErrorReporter,
@@ -47,5 +50,6 @@ pub(crate) fn update_mixer(
     sent.routing.update(&entities, &names, spatializer, faults, lift_ducks);
     sent.effects.update(&effects, &names, spatializer, faults);
     sent.ducking.update(&ducking, &names, spatializer, faults);
+    sent.limits.update(&limits, &names, spatializer, faults);
     faults.report_new(&mut reporter);
 }

@@ -117,9 +117,10 @@ fn an_effect_that_is_wrong_in_every_frame_is_one_error_and_keeps_its_last_good_n
 #[test]
 fn other_bad_values_are_named_once_and_the_bus_plays_on() {
     type Insert = fn(&mut EntityWorldMut);
-    let cases: [(&str, Insert); 7] = [
+    let cases: [(&str, Insert); 8] = [
         ("BusVolume", |bus| _ = bus.insert(BusVolume(Decibels(f32::NAN)))),
         ("BusVolume", |bus| _ = bus.insert(BusVolume(Decibels(90.0)))),
+        ("BusLimit.count", |bus| _ = bus.insert(BusLimit::new(0))),
         ("BusEffects.fade_seconds", |bus| _ = bus.insert(BusEffects::default().with_fade(-1.0))),
         ("16", |bus| _ = bus.insert(BusEffects::new(vec![BusEffect::low_pass(100.0); 17]))),
         ("Ducking[0]", |bus| _ = bus.insert(Ducking::under("world", 6.0))),

@@ -3,6 +3,7 @@
 mod bad_input;
 mod ducking;
 mod effects;
+mod limits;
 mod meters;
 pub mod rig;
 mod routing;

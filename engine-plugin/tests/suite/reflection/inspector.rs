@@ -48,6 +48,22 @@ fn a_mixer_is_edited_live() {
 }
 
 #[test]
+fn ducking_and_a_limit_are_edited_live() {
+    let mut game = Game::new();
+    let music = tone_on(&mut game, 200.0, "music");
+    tone_on(&mut game, 3000.0, "speech");
+    let bus = (MixerBus::new("music"), Ducking::under("speech", 3.0), BusLimit::default());
+    let bus = Some(game.spawn(bus).id());
+    game.steady();
+    edit(&mut game, bus, "Ducking", ".0[0].by_db", "12.0");
+    edit(&mut game, bus, "BusLimit", "count", "1");
+    assert_near(gain_at_db(game.steady().left(), 200.0), -12.0, 0.2);
+    tone_on(&mut game, 500.0, "music");
+    game.steady();
+    assert_eq!(game.finishes(), [(music, FinishReason::Yielded)]);
+}
+
+#[test]
 fn the_buses_and_the_settings_are_edited_live() {
     let mut game = Game::new();
     tone_on(&mut game, 200.0, "music");

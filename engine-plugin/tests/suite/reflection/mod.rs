@@ -1,4 +1,5 @@
 //! Components and resources in scenes and inspectors.
 
+mod every_type;
 mod inspector;
 mod scenes;

@@ -22,7 +22,7 @@ fn mixer() -> impl Scene {
             (
                 MixerBus { name: "world" }
                 BusEffects { effects: vec![BusEffect::low_pass(1000.0)], easing: EaseFunction::SineInOut }
-                Children [MixerBus::new("steps")]
+                Children [MixerBus::new("steps") BusLimit { count: 8, yields: Yield::Quietest }]
             ),
             (MixerBus::new("music") Ducking::under("speech", 12.0) SoundMeter SoundSpectrum),
             (MixerBus { name: "speech", parent: "master" } BusVolume(Decibels(-2.0))),
