@@ -8,16 +8,18 @@
 //! layout such as `stereo`, or a layout file. `ADDRESS` is where to listen; the default,
 //! `127.0.0.1:4242`, takes packets from this computer only.
 
-use std::{net::UdpSocket, time::Duration};
+mod windowless;
 
-use bevy::{app::ScheduleRunnerPlugin, log::LogPlugin, prelude::*};
+use std::net::UdpSocket;
+
+use bevy::prelude::*;
 use bevy_interaural::{
     kira::{Frame, sound::static_sound::StaticSoundData},
     prelude::*,
 };
 
 #[derive(Resource)]
-struct Tracker(UdpSocket);
+pub(crate) struct Tracker(pub UdpSocket);
 
 fn main() -> AppExit {
     match app() {
@@ -45,16 +47,8 @@ fn app() -> Result<App, Box<dyn std::error::Error>> {
     socket.set_nonblocking(true)?;
 
     let mut app = App::new();
-    app.add_plugins(MinimalPlugins.set(ScheduleRunnerPlugin::run_loop(Duration::from_millis(8))))
-        .add_plugins((
-            LogPlugin::default(),
-            AssetPlugin::default(),
-            TransformPlugin,
-            InterauralPlugin::default(),
-        ))
-        .insert_resource(Tracker(socket))
-        .add_systems(Startup, spawn)
-        .add_systems(Update, (follow_tracker, warn_of_instability));
+    app.add_plugins((windowless::plugins, InterauralPlugin::default(), plugin))
+        .insert_resource(Tracker(socket));
     if let Some(layout) = layout.transpose()? {
         let layout = app.world_mut().resource_mut::<Assets<LayoutAsset>>().add(LayoutAsset(layout));
         app.world_mut().resource_mut::<InterauralSettings>().output =
@@ -62,6 +56,10 @@ fn app() -> Result<App, Box<dyn std::error::Error>> {
     }
     info!("waiting for opentrack on {address}");
     Ok(app)
+}
+
+pub(crate) fn plugin(app: &mut App) {
+    app.add_systems(Startup, spawn).add_systems(Update, (follow_tracker, warn_of_instability));
 }
 
 fn spawn(mut commands: Commands, mut sounds: ResMut<Assets<SoundAsset>>) {
@@ -125,34 +123,5 @@ fn pluck() -> SoundAsset {
             settings: default(),
             slice: None,
         },
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use bevy::ecs::system::RunSystemOnce;
-
-    use super::*;
-
-    fn packet(numbers: [f64; 6]) -> Vec<u8> {
-        numbers.into_iter().flat_map(f64::to_le_bytes).collect()
-    }
-
-    #[test]
-    fn the_head_takes_the_last_good_pose_that_arrived() {
-        let [receiver, sender] = [(); 2].map(|()| UdpSocket::bind("127.0.0.1:0").unwrap());
-        let good = packet([10.0, 20.0, 30.0, 90.0, 0.0, 0.0]);
-        for bytes in [&packet([1.0; 6]), &good, &packet([f64::NAN; 6]), &vec![0; 40], &vec![0; 56]]
-        {
-            sender.send_to(bytes, receiver.local_addr().unwrap()).unwrap();
-        }
-        receiver.set_read_timeout(Some(Duration::from_millis(100))).unwrap();
-        let mut world = World::new();
-        world.insert_resource(Tracker(receiver));
-        let listener = world.spawn(Listener).id();
-        world.run_system_once(follow_tracker).unwrap();
-        let head = world.get::<Transform>(listener).unwrap();
-        assert!(head.translation.abs_diff_eq(Vec3::new(-0.1, 0.2, 0.3), 1e-6));
-        assert!(head.forward().abs_diff_eq(Vec3::X, 1e-6));
     }
 }

@@ -1,5 +1,7 @@
 //! The demo as a program. `tests/headset/run` covers it with a display and a headset.
 
+mod vr;
+
 use std::{fs, path::Path, process::Command};
 
 fn demo(folder: &Path) -> Command {

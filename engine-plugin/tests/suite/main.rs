@@ -8,6 +8,7 @@ mod control;
 #[cfg(target_os = "linux")]
 mod devices;
 mod endings;
+mod examples;
 mod game;
 #[cfg(feature = "acoustics")]
 mod level;
