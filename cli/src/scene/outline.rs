@@ -12,7 +12,8 @@ const LIMITS: [(&str, usize); 5] =
 
 const TOP_KEYS: &str = "duration sample_rate renderer hrtf equalize layout virtual regularization export metres_per_unit voices version";
 const MISPLACED: &str = "belongs at the top of the file, before the first table";
-const PLAYBACK_KEYS: &str = "file start stop offset fade_in fade_out looped loop volume speed paused bus priority head_locked key";
+const PLAYBACK_KEYS: &str = "file start stop offset fade_in fade_out looped loop volume speed paused bus priority \
+    head_locked key";
 pub const POSITION_KEYS: &str = "position velocity";
 pub const BEARING_KEYS: &str = "azimuth elevation distance azimuth_rate";
 pub const TURN_KEYS: &str = "yaw pitch roll yaw_rate";

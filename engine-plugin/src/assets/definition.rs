@@ -90,12 +90,19 @@ type FailedReloads = HashMap<AssetId<SoundDefinitionAsset>, Option<Error>>;
 /// Bevy also fails to reload a good file that is read without its loader. So a failure is only a reason to look.
 pub(super) fn report_broken_saves(
     mut failures: MessageReader<UntypedAssetLoadFailedEvent>,
+    mut changes: MessageReader<AssetEvent<SoundDefinitionAsset>>,
     mut failed: Local<FailedReloads>,
     server: Res<AssetServer>,
     assets: Res<Assets<SoundDefinitionAsset>>,
     states: LoadStates,
     mut errors: ErrorReporter,
 ) {
+    // One save can be reloaded several times, so only a good version makes the same fault news again.
+    for change in changes.read() {
+        if let AssetEvent::Modified { id } = change {
+            failed.entry(*id).and_modify(|reported| *reported = None);
+        }
+    }
     for failure in failures.read() {
         let handle = server.get_handle::<SoundDefinitionAsset>(&failure.path);
         if let Some(handle) = handle.filter(|handle| assets.contains(handle)) {
@@ -106,14 +113,12 @@ pub(super) fn report_broken_saves(
         let Some(handle) = server.get_id_handle(id).filter(|_| !server.is_loaded(id)) else {
             return false;
         };
-        match Availability::of(&handle, &assets, &states) {
-            Availability::Failed(error) if reported.as_ref() != Some(&error) => {
-                let cause = format!("{} (its last good version plays on)", error.cause());
-                errors.report(Error::new(error.subject(), cause));
-                *reported = Some(error);
-            }
-            Availability::Ready(_) => *reported = None,
-            Availability::Failed(_) | Availability::Loading => {}
+        if let Availability::Failed(error) = Availability::of(&handle, &assets, &states)
+            && reported.as_ref() != Some(&error)
+        {
+            let cause = format!("{} (its last good version plays on)", error.cause());
+            errors.report(Error::new(error.subject(), cause));
+            *reported = Some(error);
         }
         true
     });

@@ -38,6 +38,9 @@ pub fn write(folder: &Path) {
         let file = Path::new(DATA).join(name);
         fs::copy(&file, folder.join(file.file_name().unwrap())).unwrap();
     }
+    fs::write(folder.join("clip.sound.toml"), "clips = 'Été.Wav'").unwrap();
+    fs::write(folder.join("stream.sound.toml"), "clips = 'bare'\nstream = true").unwrap();
+    fs::write(folder.join("plain.toml"), "clips = 'tone.wav'").unwrap();
     fs::write(folder.join("room.toml"), Layout::built_in("quad").unwrap().to_toml()).unwrap();
 }
 
@@ -113,6 +116,12 @@ pub fn assert_all_play(game: &mut Game, prefix: &str) {
         for source in [clip.clone(), SoundSource::stream(path(name))] {
             assert_near(pitch(listen_to(game, source).left()), hertz, 1.0);
         }
+    }
+    for (name, hertz) in
+        [("clip.sound.toml", 600.0), ("stream.sound.toml", 700.0), ("plain.toml", 500.0)]
+    {
+        let source = SoundSource::defined(game.load(&path(name)));
+        assert_near(pitch(listen_to(game, source).left()), hertz, 1.0);
     }
 
     let server = game.resource::<AssetServer>().clone();

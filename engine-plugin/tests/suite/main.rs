@@ -5,6 +5,7 @@ mod asset_set;
 mod assets;
 mod bad_input;
 mod control;
+mod definition_assets;
 #[cfg(target_os = "linux")]
 mod devices;
 mod endings;
