@@ -14,7 +14,7 @@ use crate::{
         Player, Scope,
         actions::*,
         check_against_model, check_timing_is_shared, seeds,
-        signal::{self, LIVE_LEVEL, RATE},
+        signal::{self, BEAT_SECONDS, FIRST_BEAT_SECONDS, LIVE_LEVEL, RATE},
     },
 };
 
@@ -26,6 +26,7 @@ struct PluginPlayer {
     game: Game,
     clips: [Handle<SoundAsset>; 2],
     beds: [Handle<BedAsset>; 2],
+    buses: [Entity; BUSES.len()],
     entities: [Option<Entity>; SOUNDS],
     writers: [Option<interaural::LiveWriter>; SOUNDS],
     finishes_seen: usize,
@@ -50,7 +51,8 @@ impl PluginPlayer {
         let faint = game.source(&[0.1; 100]).looped().with_volume(-55.0);
         game.spawn((faint, SoundPriority(1), at(0.0, 0.0, -5.0)));
         let (entities, writers) = Default::default();
-        Self { game, clips, beds, entities, writers, finishes_seen: 0 }
+        let buses = BUSES.map(|name| game.spawn(MixerBus::new(name)).id());
+        Self { game, clips, beds, buses, entities, writers, finishes_seen: 0 }
     }
 
     fn start(&mut self, index: usize, new: NewSound) {
@@ -84,6 +86,28 @@ impl PluginPlayer {
         if matches!(new.kind, Kind::ClipWithEffect | Kind::StreamWithEffect) {
             entity.insert(SoundEffects::new().with_fn(|| VolumeControlBuilder::new(0.0)));
         }
+        if new.has_region {
+            let [start, end] = new.loop_seconds();
+            entity.insert(LoopRegion::new(start, end));
+        }
+        if new.kind.is_recorded() {
+            entity.insert(
+                SoundTempo::new(60.0 / BEAT_SECONDS, 4).with_first_beat(FIRST_BEAT_SECONDS),
+            );
+        }
+        let other = |index: usize| self.entities[index].unwrap();
+        match new.entry {
+            Entry::Alone => &mut entity,
+            Entry::CrossFade { old, seconds } => {
+                entity.insert(CrossFade::new(other(old), seconds).keeping_old())
+            }
+            Entry::OnBeatOf(music) => entity.insert(StartOnBeat::new(other(music), Quantize::Beat)),
+            Entry::StemOf(first) => entity.insert(StemOf(other(first))),
+            Entry::Limited { count, oldest_yields } => {
+                let yields = if oldest_yields { Yield::Oldest } else { Yield::Newest };
+                entity.insert(SoundLimit::new(count).yielding(yields).in_group("all"))
+            }
+        };
         self.entities[index] = Some(entity.id());
     }
 
@@ -95,10 +119,24 @@ impl PluginPlayer {
             Action::BusVolume(bus, volume_db) => {
                 game.resource_mut::<SoundBuses>().set_volume(BUSES[bus], volume_db)
             }
-            Action::Nest(_, None) | Action::BusEffect(_, None) | Action::Duck(false) => {}
-            Action::Nest(..) | Action::BusEffect(..) | Action::Duck(_) => {
-                unreachable!("out of scope")
+            Action::Nest(bus, parent) => {
+                let mut bus = game.get_mut::<MixerBus>(self.buses[bus]).unwrap();
+                bus.parent = parent.map_or("", |parent| BUSES[parent]).into();
             }
+            Action::BusEffect(bus, Some(effect)) => {
+                game.entity_mut(self.buses[bus]).insert(BusEffects::new([bus_effect(effect)]));
+            }
+            Action::BusEffect(bus, None) => {
+                _ = game.entity_mut(self.buses[bus]).remove::<BusEffects>()
+            }
+            Action::Duck(true) => {
+                let duck = Duck::new(BUSES[SPEECH_BUS], DUCK_DB)
+                    .with_attack(DUCK_SECONDS)
+                    .with_hold(DUCK_SECONDS)
+                    .with_release(DUCK_SECONDS);
+                game.entity_mut(self.buses[DUCKED_BUS]).insert(Ducking::from(duck));
+            }
+            Action::Duck(false) => _ = game.entity_mut(self.buses[DUCKED_BUS]).remove::<Ducking>(),
             Action::Virtualize(on) => game.settings().voices = if on { 1 } else { 256 },
             Action::Sound(index, Change::Start(new)) => self.start(index, new),
             Action::Sound(index, change) => {
@@ -107,6 +145,15 @@ impl PluginPlayer {
                 }
             }
         }
+    }
+}
+
+fn bus_effect(effect: Effect) -> BusEffect {
+    let gain_db = effect.gain_db();
+    match effect {
+        Effect::LowPass => BusEffect::low_pass(Effect::HERTZ),
+        Effect::LowShelf => BusEffect::LowShelf { hertz: Effect::HERTZ, gain_db, q: 0.7 },
+        Effect::Custom => BusEffect::custom(move || VolumeControlBuilder::new(gain_db)),
     }
 }
 
@@ -129,13 +176,16 @@ fn apply(change: Change, mut entity: EntityWorldMut) {
         // With `Despawn`, a fade-out would take the loop up again.
         Change::Loop(false) => source.mode = SoundMode::Once,
         Change::Mute(is_muted) => source.volume = volume(is_muted),
+        Change::FadeVolume { to_db, seconds } => {
+            source.fade_volume(to_db.max(Decibels::SILENCE.0), seconds, EaseFunction::Linear)
+        }
+        Change::FadeSpeed { to, seconds } => source.fade_speed(to, seconds, EaseFunction::Linear),
         Change::FadeOut(seconds) => source.fade_out(seconds),
         Change::Stop => source.stop(),
         Change::Bus(bus) => _ = entity.insert(SoundBus::new(BUSES[bus])),
         Change::Disable(true) => _ = entity.insert(Disabled),
         Change::Disable(false) => _ = entity.remove::<Disabled>(),
         Change::Despawn => entity.despawn(),
-        Change::FadeVolume { .. } | Change::FadeSpeed { .. } => unreachable!("out of scope"),
         Change::Start(_) => unreachable!("the player spawns entities"),
     }
 }
@@ -154,9 +204,13 @@ impl Player for PluginPlayer {
         self.finishes_seen += finishes.len();
         let ending = |finished: &SoundFinished| {
             let index = self.entities.iter().position(|&it| it == Some(finished.entity))?;
-            assert_ne!(finished.reason, FinishReason::Failed);
-            let has_ended = finished.reason == FinishReason::Ended;
-            Some((index, if has_ended { Ending::Finished } else { Ending::Stopped }))
+            let ending = match finished.reason {
+                FinishReason::Ended => Ending::Finished,
+                FinishReason::Yielded => Ending::Yielded,
+                FinishReason::Failed => panic!("sound {index} has failed"),
+                _ => Ending::Stopped,
+            };
+            Some((index, ending))
         };
         let reports = self.entities.map(|entity| {
             let progress =
@@ -182,5 +236,18 @@ fn every_kind_of_source_follows_the_model() {
 #[test]
 fn clips_streams_and_virtual_voices_keep_the_same_time() {
     let apart = check_timing_is_shared(&mut PluginPlayer::new(), Scope::Playback, seeds(30_000, 4));
+    println!("at most {apart:.4} samples apart");
+}
+
+#[test]
+fn the_toolbox_follows_the_model() {
+    let tally = check_against_model(&mut PluginPlayer::new(), Scope::Toolbox, seeds(70_000, 24));
+    println!("{tally:?}");
+    assert_eq!(tally.features_never_heard(), [""; 0]);
+}
+
+#[test]
+fn fades_stems_and_beats_keep_the_same_time_in_clips_streams_and_virtual_voices() {
+    let apart = check_timing_is_shared(&mut PluginPlayer::new(), Scope::Toolbox, seeds(80_000, 4));
     println!("at most {apart:.4} samples apart");
 }

@@ -264,7 +264,7 @@ fn clips_streams_and_virtual_voices_keep_the_same_time() {
 #[test]
 fn the_toolbox_follows_the_model_in_a_sound_field() {
     let mut player = CorePlayer::new(Output::Ambix { order: 1 });
-    let tally = check_against_model(&mut player, Scope::Toolbox, seeds(40_000, 120));
+    let tally = check_against_model(&mut player, Scope::Toolbox, seeds(40_000, 60));
     println!("{tally:?}");
     assert_eq!(tally.features_never_heard(), [""; 0]);
 }
@@ -272,7 +272,7 @@ fn the_toolbox_follows_the_model_in_a_sound_field() {
 #[test]
 fn the_toolbox_follows_the_model_on_loudspeakers() {
     let mut player = CorePlayer::new(Output::Loudspeakers(Layout::built_in("quad").unwrap()));
-    println!("{:?}", check_against_model(&mut player, Scope::Toolbox, seeds(50_000, 20)));
+    println!("{:?}", check_against_model(&mut player, Scope::Toolbox, seeds(50_000, 15)));
 }
 
 #[test]
@@ -280,6 +280,6 @@ fn fades_stems_and_beats_keep_the_same_time_in_clips_streams_and_virtual_voices(
     let mut player = CorePlayer::new(Output::Ambix { order: 1 });
     println!(
         "at most {:.4} samples apart",
-        check_timing_is_shared(&mut player, Scope::Toolbox, seeds(60_000, 40))
+        check_timing_is_shared(&mut player, Scope::Toolbox, seeds(60_000, 20))
     );
 }

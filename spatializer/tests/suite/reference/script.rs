@@ -201,8 +201,9 @@ impl Script {
         })
     }
 
+    /// Each is slow enough to be followed with no smoothing.
     fn fade(&mut self, sound: &Sound) -> Option<Change> {
-        let seconds = self.random.choice([0.3, 1.0])?;
+        let seconds = self.random.choice([0.6, 1.0])?;
         Some(match self.random.bool() {
             _ if sound.is_over() || sound.settled_seconds < SETTLED => return None,
             true if !self.keeps_time => Change::FadeVolume {

@@ -226,6 +226,8 @@ fn music_that_is_yet_to_begin_is_waited_for() {
 fn a_request_at_any_moment_near_a_beat_lands_on_that_beat_or_the_next() {
     let music = mono(metronome(RATE));
     for kind in Kind::ALL {
+        // The first bed waits for its decoder too.
+        let notice_seconds = if kind == Kind::Bed { 0.05 } else { 0.01 };
         for blocks in 180..215 {
             let mut rig = field();
             let music = play_at(&mut rig, &music, Axis::Left, MUSIC_STARTS_SECONDS);
@@ -238,7 +240,8 @@ fn a_request_at_any_moment_near_a_beat_lands_on_that_beat_or_the_next() {
             rig.game().start_on_beat(&[stinger], music, tempo(), Quantize::Beat).unwrap();
             let heard = rig.offline.render_frames(frames(0.5));
             let frame = asked + loudest_frame(Axis::Front.of(&heard)) - rig.latency();
-            let is_right = frame == frames(0.55) || (frame == frames(0.95) && asked > frames(0.52));
+            let is_right = frame == frames(0.55)
+                || (frame == frames(0.95) && asked > frames(0.55 - notice_seconds));
             assert!(is_right, "{kind:?}, asked for at frame {asked}, begins at {frame}");
             assert_near(peak(Axis::Front.of(&heard)), 0.5, 0.03, "its attack");
         }

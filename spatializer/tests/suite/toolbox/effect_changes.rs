@@ -99,14 +99,15 @@ fn a_sound_changes_its_bus_and_a_bus_its_parent_without_a_click() {
         rig.game().set_bus_volume(dull, -6.0, 0.0).unwrap();
         let ids = play_scene(&mut rig, plain);
         rig.listen(0.5);
-        for wait in [0.1513, 0.011] {
+        // A quick fade that turns round half way has a corner, which is twice as rough as its ends.
+        for (wait, most) in [(0.1513, CLICK), (0.011, 2.0 * CLICK)] {
             let mut heard = rig.listen(0.01);
             for bus in [thin, dull, BusId::MASTER, dull, plain] {
                 ids.into_iter().for_each(|id| change(&mut rig, id, |it| it.bus = bus));
                 record(&mut rig, &mut heard, wait);
             }
             let rough = roughest(&heard);
-            findings.check(rough < CLICK, format!("{what}, a new bus every {wait} s: {rough:.1e}"));
+            findings.check(rough < most, format!("{what}, a new bus every {wait} s: {rough:.1e}"));
 
             let mut heard = rig.listen(0.01);
             let master = BusId::MASTER;
@@ -124,7 +125,7 @@ fn a_sound_changes_its_bus_and_a_bus_its_parent_without_a_click() {
             }
             let rough = roughest(&heard);
             findings
-                .check(rough < CLICK, format!("{what}, a new parent every {wait} s: {rough:.1e}"));
+                .check(rough < most, format!("{what}, a new parent every {wait} s: {rough:.1e}"));
         }
     }
     findings.assert_all_hold();

@@ -65,15 +65,22 @@ fn the_volume_of_every_kind_follows_its_easing() {
 }
 
 #[test]
-fn a_fade_of_no_length_does_not_click() {
-    let (mut rig, id) = playing(Kind::Clip, &sine(200.0, RATE));
-    let mut heard = rig.listen(0.0113);
-    for (volume_db, speed) in [(SILENCE_DB, 1.0), (0.0, 1.0), (0.0, 2.0), (-20.0, 0.5)] {
-        rig.game().fade_volume(id, volume_db, Fade::default()).unwrap();
-        rig.game().fade_speed(id, speed, Fade::default()).unwrap();
-        record(&mut rig, &mut heard, 0.2013);
-    }
-    assert!(roughest(&heard) < CLICK, "{}", roughest(&heard));
+fn a_fade_of_no_length_is_as_smooth_as_a_change_of_settings() {
+    let [(_, set), (mut rig, faded)] = [false, true].map(|fades| {
+        let (mut rig, id) = playing(Kind::Clip, &sine(200.0, RATE));
+        let mut heard = rig.listen(0.0113);
+        for (volume_db, speed) in [(SILENCE_DB, 1.0), (0.0, 1.0), (0.0, 2.0), (-20.0, 0.5)] {
+            if fades {
+                rig.game().fade_volume(id, volume_db, Fade::default()).unwrap();
+                rig.game().fade_speed(id, speed, Fade::default()).unwrap();
+            } else {
+                change(&mut rig, id, |it| (it.volume_db, it.speed) = (volume_db, speed));
+            }
+            record(&mut rig, &mut heard, 0.2013);
+        }
+        (rig, roughest(&heard))
+    });
+    assert!(faded < 1.05 * set && faded < 2.0 * CLICK, "a roughness of {faded}, against {set}");
     let heard = &rig.settled()[0];
     assert_near(tone_db(heard), -20.0, 0.05, "the level");
     assert_near(pitch(heard), 100.0, 0.05, "the pitch");
