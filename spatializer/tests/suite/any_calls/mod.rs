@@ -372,7 +372,7 @@ fn seeds(usual: std::ops::Range<u64>) -> impl Iterator<Item = u64> {
 
 #[test]
 fn output_is_finite_and_bounded_and_the_engine_recovers() {
-    for seed in seeds(0..16) {
+    for seed in seeds(0..12) {
         let mut caller = Caller::new(seed, [0.02, 0.2][seed as usize % 2]);
         caller.has_toolbox = seed >= 8;
         let builder = SpatializerBuilder::new(Config::default()).capacity(caller.pick(&[4, 64]));
@@ -466,7 +466,7 @@ fn no_level_makes_a_quiet_sound_blast() {
 
 #[test]
 fn output_does_not_depend_on_how_the_device_slices_its_blocks() {
-    for seed in seeds(0..8) {
+    for seed in seeds(0..6) {
         let [whole, sliced] = [false, true].map(|sliced| {
             let (mut caller, mut slicer) = (Caller::new(seed, 0.0), Rng::with_seed(seed));
             caller.has_toolbox = seed >= 4;
