@@ -266,7 +266,7 @@ fn the_toolbox_follows_the_model_in_a_sound_field() {
     let mut player = CorePlayer::new(Output::Ambix { order: 1 });
     let tally = check_against_model(&mut player, Scope::Toolbox, seeds(40_000, 60));
     println!("{tally:?}");
-    assert_eq!(tally.features_never_heard(), [""; 0]);
+    assert_eq!(tally.features.len(), 10, "a feature was never heard");
 }
 
 #[test]

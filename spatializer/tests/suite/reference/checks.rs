@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use super::actions::*;
-use super::model::{FEATURES, Model};
+use super::model::Model;
 use super::script::{Scope, Script};
 use super::signal::{LIVE_LEVEL, RATE, STEEPEST, value_at};
 
@@ -42,12 +42,6 @@ pub struct Tally {
     pub roughest: f32,
     /// How often a sound was compared while each feature acted on it.
     pub features: BTreeMap<&'static str, usize>,
-}
-
-impl Tally {
-    pub fn features_never_heard(&self) -> Vec<&'static str> {
-        FEATURES.into_iter().filter(|name| !self.features.contains_key(name)).collect()
-    }
 }
 
 /// Position, state, events, the sound itself and the absence of clicks, for each seed.

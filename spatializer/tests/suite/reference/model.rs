@@ -183,7 +183,7 @@ impl Model {
     }
 }
 
-pub const FEATURES: [&str; 10] = [
+const FEATURES: [&str; 10] = [
     "loop regions",
     "volume fades",
     "speed fades",

@@ -337,3 +337,30 @@ fn an_effect_comes_and_goes_on_a_bus_that_is_turned_down_and_the_level_holds() {
     }
     findings.assert_all_hold();
 }
+
+#[test]
+fn a_bus_changes_its_parent_just_as_its_effects_go() {
+    let mut findings = Findings::default();
+    for parent_keeps_its_own in [true, false] {
+        let mut rig = field();
+        let [child, parent] = buses(&mut rig, ["child", "parent"]);
+        play_on(&mut rig, level(), child, Axis::Front);
+        for wait in (0..24).map(|step| 0.22 + 0.005 * f64::from(step)) {
+            rig.game().set_bus_parent(child, BusId::MASTER).unwrap();
+            for bus in [child, parent] {
+                rig.game().set_bus_effects(bus, &[transparent()], 0.0).unwrap();
+            }
+            rig.listen(0.4);
+            rig.game().set_bus_effects(child, &[], 0.0).unwrap();
+            if !parent_keeps_its_own {
+                rig.game().set_bus_effects(parent, &[], 0.0).unwrap();
+            }
+            let mut heard = rig.listen(wait);
+            rig.game().set_bus_parent(child, parent).unwrap();
+            record(&mut rig, &mut heard, 0.15);
+            let rough = roughest(&heard);
+            findings.check(rough < CLICK, format!("after {wait:.3} s: {rough:.1e}"));
+        }
+    }
+    findings.assert_all_hold();
+}
