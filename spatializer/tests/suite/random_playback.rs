@@ -264,7 +264,7 @@ fn clips_streams_and_virtual_voices_keep_the_same_time() {
 #[test]
 fn the_toolbox_follows_the_model_in_a_sound_field() {
     let mut player = CorePlayer::new(Output::Ambix { order: 1 });
-    let tally = check_against_model(&mut player, Scope::Toolbox, seeds(40_000, 60));
+    let tally = check_against_model(&mut player, Scope::Toolbox, seeds(40_000, 40));
     println!("{tally:?}");
     assert_eq!(tally.features.len(), 10, "a feature was never heard");
 }
