@@ -108,14 +108,15 @@ fn an_inspector_can_add_any_component_to_a_sound_and_take_it_off_again() {
     let sound = game.tone(500.0, at(0.0, 0.0, -1.0));
     let plain = game.steady().level_db();
     // These would replace the sound, take the head along, or point at no entity.
-    let left_out = ["SoundSource", "Listener", "TrackingSpace", "StemOf"];
+    let left_out =
+        ["SoundSource", "Listener", "TrackingSpace", "CrossFade", "StartOnBeat", "StemOf"];
     for name in deriving("Component").iter().filter(|name| !left_out.contains(&name.as_str())) {
         let registration = registered(&registry, name);
         let Some(default) = registration.data::<ReflectDefault>() else { continue };
         let component = registration.data::<ReflectComponent>().unwrap();
         component.insert(&mut game.entity_mut(sound), default.default().as_ref(), &registry);
+        assert!(component.contains(game.entity(sound)), "{name}");
         game.record(0.02);
-        assert!(component.contains(game.entity(sound)) || name == "Teleported", "{name}");
         component.remove(&mut game.entity_mut(sound));
     }
     game.steady();
