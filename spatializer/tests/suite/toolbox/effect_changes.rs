@@ -359,7 +359,8 @@ fn a_bus_changes_its_parent_just_as_its_effects_go() {
             rig.game().set_bus_parent(child, parent).unwrap();
             record(&mut rig, &mut heard, 0.15);
             let rough = roughest(&heard);
-            findings.check(rough < CLICK, format!("after {wait:.3} s: {rough:.1e}"));
+            // The fade to the new parent may turn round half way.
+            findings.check(rough < 2.0 * CLICK, format!("after {wait:.3} s: {rough:.1e}"));
         }
     }
     findings.assert_all_hold();
