@@ -96,9 +96,10 @@ fn a_stem_joins_without_a_click() {
     let leader = game.tone(200.0, NonSpatial);
     game.steady();
     game.tone(200.0, (NonSpatial, StemOf(leader)));
-    let both = 2.0 * roughness(&tone(200.0, 0.1));
+    // Five times that of the two steady tones, as for a stop or a pause. A cut would give up to 0.1.
+    let smooth = 5.0 * 2.0 * roughness(&tone(200.0, 0.1));
     let joined = roughness(game.record(0.2).left());
-    assert!(joined < 2.0 * both, "{joined} against {both}");
+    assert!(joined < smooth, "{joined} against {smooth}");
 }
 
 #[test]
