@@ -1,4 +1,5 @@
-//! Makes one source's sound ready, and then plays it. The two steps let a piece find its faults before any of it starts.
+//! Makes one source's sound ready, and then plays it. The two steps let a piece find its faults before any of it
+//! starts.
 
 use std::mem::take;
 

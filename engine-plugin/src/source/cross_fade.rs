@@ -5,7 +5,8 @@ use bevy_reflect::prelude::*;
 
 use super::tempo::Quantize;
 
-/// Fades this entity's sound in while another entity's fades out, with equal power. Both may have [stems](crate::Stems).
+/// Fades this entity's sound in while another entity's fades out, with equal power. Both may have
+/// [stems](crate::Stems).
 ///
 /// The old sound plays on until this one has loaded and begins, and for good if this one never does. After the fade it
 /// finishes as stopped, and its entity is despawned. This component removes itself when the fade begins.

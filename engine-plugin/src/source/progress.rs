@@ -10,7 +10,8 @@ pub enum FinishReason {
     /// It played to its end.
     Ended,
     /// [`SoundSource::stop`](crate::SoundSource::stop) or
-    /// [`SoundSource::fade_out`](crate::SoundSource::fade_out) was called, or a [`CrossFade`](crate::CrossFade) replaced it.
+    /// [`SoundSource::fade_out`](crate::SoundSource::fade_out) was called, or a [`CrossFade`](crate::CrossFade)
+    /// replaced it.
     Stopped,
     /// It could not be played, and an [`InterauralError`](crate::InterauralError) has said why.
     /// A looping sound does not fail: it waits until the fault is put right.

@@ -43,8 +43,9 @@ pub enum SoundMode {
 /// A sound that comes from its entity's place, starting as soon as it has loaded.
 ///
 /// The public fields can change while it plays. Inserting a new `SoundSource` replaces the sound,
-/// and removing it or despawning the entity stops it; none of these clicks. It is paused while its entity is `Disabled`.
-/// In a `bsn!` scene it is a [`SoundSourceTemplate`](crate::SoundSourceTemplate), which takes a file's path.
+/// and removing it or despawning the entity stops it; none of these clicks. It is paused while its entity is
+/// `Disabled`. In a `bsn!` scene it is a [`SoundSourceTemplate`](crate::SoundSourceTemplate), which takes a file's
+/// path.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
@@ -132,7 +133,8 @@ impl Default for SoundSource {
 impl SoundSource {
     pub(crate) const MAX_SPEED: f32 = 16.0;
 
-    /// Plays a mono or stereo sound from memory. A stereo one is mixed to a point, unless it is [`NonSpatial`](crate::NonSpatial).
+    /// Plays a mono or stereo sound from memory. A stereo one is mixed to a point, unless it is
+    /// [`NonSpatial`](crate::NonSpatial).
     #[doc(alias("alSourcePlay", "playSound"))]
     pub fn new(sound: Handle<AudioSource>) -> Self {
         Self::from_content(Content::Clip(sound))
@@ -140,8 +142,8 @@ impl SoundSource {
 
     /// Plays a random one of these clips at each start, but never the same one twice running.
     ///
-    /// That holds across all entities with the same list. [`SoundVariation`](crate::SoundVariation) varies the pitch and
-    /// volume too. It waits until all the clips have loaded, and leaves out any that fail.
+    /// That holds across all entities with the same list. [`SoundVariation`](crate::SoundVariation) varies the pitch
+    /// and volume too. It waits until all the clips have loaded, and leaves out any that fail.
     #[doc(alias("AudioStreamRandomizer", "random container", "multi instrument"))]
     pub fn one_of(clips: impl IntoIterator<Item = Handle<AudioSource>>) -> Self {
         Self::from_content(Content::OneOf(clips.into_iter().collect()))
@@ -245,7 +247,8 @@ impl SoundSource {
         self
     }
 
-    /// Begins at a time on the [audio clock](crate::InterauralStatus::audio_seconds), to the sample, or at once if that has passed.
+    /// Begins at a time on the [audio clock](crate::InterauralStatus::audio_seconds), to the sample, or at once if that
+    /// has passed.
     #[doc(alias = "setDelay")]
     #[must_use]
     pub fn scheduled(mut self, audio_seconds: f64) -> Self {
@@ -335,8 +338,8 @@ impl SoundSource {
         self.requests.stop_fade_seconds = Some(seconds);
     }
 
-    /// Sets [`SoundMode::Despawn`], and [fades out](Self::fade_out). A loop goes on until the fade is over, and a source
-    /// that has finished is despawned at once.
+    /// Sets [`SoundMode::Despawn`], and [fades out](Self::fade_out). A loop goes on until the fade is over, and a
+    /// source that has finished is despawned at once.
     pub fn fade_out_and_despawn(&mut self, seconds: f64) {
         self.mode = SoundMode::Despawn;
         self.fade_out(seconds);

@@ -19,7 +19,8 @@ impl Default for StemOf {
 /// Sources that play as one with this entity's own. They wait until all have loaded, and start on the same sample.
 ///
 /// A pause, seek, restart or [ending](crate::SoundSource::play_ending) of any of them acts on all. This entity leads:
-/// its looping, speed, start and stop hold for all. Volume, bus and place are each stem's own. Despawning it despawns them.
+/// its looping, speed, start and stop hold for all. Volume, bus and place are each stem's own. Despawning it despawns
+/// them.
 ///
 /// It needs no source of its own. The first stem then gives the looping, speed and start.
 ///

@@ -131,7 +131,8 @@ impl Quantize {
 
 /// Holds each start of this source until another entity's music reaches its next beat or bar, to the sample.
 ///
-/// It follows that music's pauses, seeks, loops and speed. If the music ends first or is gone, the sound starts at once.
+/// It follows that music's pauses, seeks, loops and speed. If the music ends first or is gone, the sound starts at
+/// once.
 ///
 /// ```
 /// # use bevy::prelude::*; use bevy_interaural::prelude::*;
