@@ -31,6 +31,8 @@ impl Spatializer {
         self.level.take_answers(&mut self.sounds, update);
 
         self.buses.resolve();
+        let meters = &self.queues.meters;
+        self.cross_fades.review(&mut self.sounds, |id| meters.place(id.slot).has_begun);
         self.enforce_limits();
         self.stems.align(&mut self.sounds, &self.buses);
         let frame = Frame {
@@ -67,7 +69,6 @@ impl Spatializer {
     }
 
     fn enforce_limits(&mut self) {
-        self.cross_fades.forget_ended(&self.sounds);
         let standing = Standing {
             head: self.listener.head,
             buses: &self.buses,

@@ -29,7 +29,14 @@ impl CrossFades {
         self.pairs.iter().any(|&(replaced, _)| replaced == id)
     }
 
-    pub fn forget_ended(&mut self, sounds: &SoundTable) {
+    /// Comes before the ranking.
+    pub fn review(&mut self, sounds: &mut SoundTable, has_begun: impl Fn(SoundId) -> bool) {
         self.pairs.retain(|&(old, new)| sounds.get(old).and(sounds.get(new)).is_some());
+        // One that winds down as it fades would otherwise stand still for ever.
+        for &(old, _) in self.pairs.iter().filter(|&&(_, new)| has_begun(new)) {
+            if let Some(record) = sounds.get_mut(old).filter(|it| it.settings().stands_still()) {
+                record.stop();
+            }
+        }
     }
 }

@@ -49,14 +49,14 @@ impl Spatializer {
         Ok(())
     }
 
-    /// The latest levels of what is [metered](Self::set_metered).
+    /// The latest levels of what is [metered](Self::set_metered). In a suspension they are silence.
     #[doc(alias = "getMeteringInfo", alias = "get_bus_peak_volume_left_db")]
     pub fn levels(&self, what: impl Into<Metered>) -> Option<Levels> {
         let reader = match what.into() {
             Metered::Bus(bus) => self.bus_monitors.reader(bus),
             Metered::Sound(id) => self.sounds.get(id)?.extras.as_ref()?.meter.as_ref(),
         };
-        reader.map(|reader| reader.levels())
+        reader.map(|reader| if self.is_suspended() { Levels::default() } else { reader.levels() })
     }
 
     /// The latest spectrum of what is [metered](Self::set_metered). It is worked out in this call.

@@ -64,7 +64,8 @@ impl Spatializer {
     /// With the same kinds in the same order as before, their numbers glide over `fade`. Otherwise the two lists
     /// cross-fade, which ends the old one's tail. An empty list removes them.
     ///
-    /// Each bus with effects is rendered on its own, which costs one more of the renderer's decoders.
+    /// Each bus with effects is rendered on its own, which costs one more of the renderer's decoders. Sounds on kira's
+    /// own track are on no bus, and pass no effect of the master.
     #[doc(alias = "addDSP", alias = "add_bus_effect")]
     pub fn set_bus_effects(
         &mut self,

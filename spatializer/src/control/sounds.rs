@@ -189,6 +189,8 @@ impl Spatializer {
     }
 
     /// [`Self::fade_volume`] for the speed and pitch, from 0.01 to 16. The easing shapes the pitch in semitones.
+    ///
+    /// A fade steeper than four octaves a second is smoothed, and so lags by about 50 ms.
     #[doc(alias = "set_playback_rate", alias = "pitch bend")]
     pub fn fade_speed(&mut self, id: SoundId, speed: f32, fade: impl Into<Fade>) -> Result<()> {
         let fade = fade.into();

@@ -10,8 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::buses::change::BusChange;
 use super::group::VoiceGroup;
-use super::voice::Voice;
-use super::voice_change::VoiceChange;
+use super::voice::{Voice, VoiceChange};
 use crate::propagation::space::TracedSpaces;
 use crate::protocol::{Meters, Slot, Update};
 use crate::render::pipeline::RenderPipeline;
