@@ -31,7 +31,7 @@ pub(super) fn follow_leaders(voices: &mut Voices, now: &BetweenBlocks) {
 fn await_beat(slot: Slot, cue: BeatCue, voices: &mut Voices, now: &BetweenBlocks) {
     let Some(follower) = voices.at_present(slot, now) else { return };
     // A bed that cannot be decoded yet keeps every beat out of reach.
-    let is_ready = !follower.lacks_decoder;
+    let is_ready = !(follower.lacks_decoder && follower.awaits_decoder() && follower.needs_lane());
     let lead_frames = follower.ahead_frames(now.read_ahead) + if is_ready { 0 } else { 2 * BLOCK };
     // Half a frame is allowed for rounding.
     let lead_seconds = (lead_frames as f64 - 0.5) / now.clock.rate();

@@ -101,7 +101,11 @@ impl Submix {
             return false;
         };
         let has_effects = !self.rack.is_empty();
-        let is_done = !has_effects && share == 0.0 && !self.output_gain.is_gliding();
+        let is_transparent = share == 0.0
+            && !self.output_gain.is_gliding()
+            && self.link.is_full()
+            && self.route == tree.route_above(self.bus);
+        let is_done = !has_effects && is_transparent;
         // Until the voices are heard through it, its gain would jump where theirs glide.
         let stride = if self.rack.is_held() { 0.0 } else { block_seconds / GAIN_MOVE_SECONDS };
         let share = move_towards(share, f32::from(has_effects), stride);

@@ -53,7 +53,7 @@ pub(crate) struct Voice {
     pub(in crate::mixer) beat_cue: Option<BeatCue>,
     /// It fades out as any of these begins.
     pub(in crate::mixer) replacements: ArrayVec<Replacement, MOST_REPLACEMENTS>,
-    /// Whether its bed's decoder was still being designed in the last block.
+    /// Whether its bed's decoder has yet to be seen.
     pub(in crate::mixer) lacks_decoder: bool,
     pub(super) start: Start,
     /// Whether its fade-in is half of a cross-fade.
@@ -89,6 +89,7 @@ impl Voice {
             indirect: IndirectList::default(),
             most_reflections: 0,
             trace: None,
+            lacks_decoder: bed.is_some(),
             bed,
             caught_up_to: 0,
             is_stem: false,
@@ -96,7 +97,7 @@ impl Voice {
             meter: None,
             beat_cue: None,
             replacements: ArrayVec::new(),
-            lacks_decoder: false,
+
             start: *start,
             keeps_power: false,
         }
