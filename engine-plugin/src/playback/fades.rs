@@ -1,10 +1,9 @@
 //! Turns a source's fades of volume and speed into the spatializer's.
 
-use bevy_math::curve::Curve;
-use interaural::{Easing, Error, Fade, Result, SoundId, SoundSettings, Spatializer};
+use interaural::{Error, Result, SoundId, SoundSettings, Spatializer};
 
 use super::levels::{Levels, MIN_SPEED};
-use crate::voice::modifiers::{FadeRequest, Fades};
+use crate::{voice::modifiers::Fades, volume::to_core_fade};
 
 /// The fades that begin in this frame.
 pub(super) struct NewFades {
@@ -43,11 +42,11 @@ impl NewFades {
         spatializer: &mut Spatializer,
     ) -> Result<()> {
         let volume = self.fades.volume.map_or(Ok(()), |fade| {
-            let sent = spatializer.fade_volume(id, target.volume_db, to_core(fade));
+            let sent = spatializer.fade_volume(id, target.volume_db, to_core_fade(fade.seconds, fade.easing));
             sent.map_err(|error| Error::new("SoundSource::fade_volume", error))
         });
         let speed = self.fades.speed.map_or(Ok(()), |fade| {
-            let sent = spatializer.fade_speed(id, target.speed, to_core(fade));
+            let sent = spatializer.fade_speed(id, target.speed, to_core_fade(fade.seconds, fade.easing));
             sent.map_err(|error| Error::new("SoundSource::fade_speed", error))
         });
         let sent = volume.and(speed);
@@ -56,9 +55,4 @@ impl NewFades {
         }
         sent
     }
-}
-
-fn to_core(fade: FadeRequest) -> Fade {
-    let easing = Easing::custom(|progress| fade.easing.sample_clamped(progress));
-    Fade::new(fade.seconds as f32).with_easing(easing)
 }
