@@ -81,13 +81,21 @@ fn other_toml_files_stay_with_the_game_s_own_loader() {
     assert!(game.resource::<Assets<SoundAsset>>().is_empty(), "a stream is not decoded");
 }
 
+/// The median of three, since a loop dips briefly at each reload, and the asset processor reloads one save twice.
+fn settled_db(game: &mut Game) -> f32 {
+    let mut levels = [(); 3].map(|()| game.steady().level_db());
+    levels.sort_by(f32::total_cmp);
+    levels[1]
+}
+
 /// `file` is where the definition with this asset path is saved.
 fn assert_outlasts_broken_saves(game: &mut Game, name: &str, file: &str) {
     let save = |game: &Game, keys: &str| fs::write(game.path(file), keys).unwrap();
     save(game, "clips = 'tone.wav'\nvolume = -3");
     let handle: Definition = game.load(name);
-    let (first, heard) = asset_set::play_file(game, SoundSource::defined(handle.clone()));
+    let (first, _) = asset_set::play_file(game, SoundSource::defined(handle.clone()));
     game.wait_until(|game| volume_db(game, &handle) == Some(-3.0));
+    let first_db = settled_db(game);
     for (keys, cause) in [
         ("clips = 'tone.wav'\nvolme = -9", "did you mean `volume`?"),
         ("volume = -9\nclips = 'tune.wav'", "did you mean `tone.wav`?"),
@@ -95,16 +103,16 @@ fn assert_outlasts_broken_saves(game: &mut Game, name: &str, file: &str) {
     ] {
         save(game, keys);
         game.wait_until(|game| !game.errors().is_empty());
-        assert_near(game.steady().level_db() - heard.level_db(), 0.0, 0.05);
+        assert_near(settled_db(game) - first_db, 0.0, 0.05);
         game.assert_one_error(&[name, "line 2", cause, "last good version"]);
     }
     game.despawn(first);
-    let (_, again) = asset_set::play_file(game, SoundSource::defined(handle.clone()));
-    assert_near(again.level_db() - heard.level_db(), 0.0, 0.05);
+    asset_set::play_file(game, SoundSource::defined(handle.clone()));
+    assert_near(settled_db(game) - first_db, 0.0, 0.05);
 
     save(game, "clips = 'tone.wav'\nvolume = -9");
     game.wait_until(|game| volume_db(game, &handle) == Some(-9.0));
-    assert_near(game.steady().level_db() - heard.level_db(), -6.0, 0.05);
+    assert_near(settled_db(game) - first_db, -6.0, 0.05);
     assert_eq!(game.errors(), [""; 0]);
 }
 
