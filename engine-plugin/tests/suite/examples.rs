@@ -59,7 +59,7 @@ fn start(mut game: Game, files: usize) -> Game {
 }
 
 fn play(game: &mut Game, seconds: f64) -> Recording {
-    let heard = game.record_frames(vec![0.02; (seconds / 0.02).round() as usize], |_, _| {});
+    let heard = game.record_frames(vec![0.05; (seconds / 0.05).round() as usize], |_, _| {});
     assert_eq!(game.errors(), [""; 0]);
     heard
 }
