@@ -30,6 +30,8 @@ struct Walker {
 
 fn spawn(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn((Listener, Transform::from_xyz(0.0, 1.6, 0.0)));
+    // The bus that the definition names.
+    commands.spawn(MixerBus::new("world"));
     commands.spawn(Walker { footstep: assets.load("footsteps/gravel.sound.toml") });
 }
 

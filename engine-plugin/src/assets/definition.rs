@@ -1,5 +1,6 @@
 //! A sound's definition as an asset, whose last good version outlasts a broken save.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
 use bevy_asset::{AssetPath, UntypedAssetLoadFailedEvent, prelude::*};
@@ -25,6 +26,8 @@ pub struct SoundDefinitionAsset {
     #[dependency]
     clips: Vec<Handle<AudioSource>>,
     streams: Vec<PathBuf>,
+    /// Changes only with what a playing sound cannot take on: its files, its loop and its effects.
+    pub(crate) signal_key: u64,
 }
 
 /// One of a definition's clips, as a source plays it.
@@ -36,7 +39,10 @@ pub(crate) enum DefinedFile<'a> {
 impl SoundDefinitionAsset {
     /// It has no files until [`Self::with_files`] gives them.
     pub(super) fn new(definition: SoundDefinition) -> Self {
-        Self { definition, clips: Vec::new(), streams: Vec::new() }
+        let SoundDefinition { clips, stream, loop_seconds, .. } = &definition;
+        let signal = format!("{:?}", (clips, stream, loop_seconds, definition.effects()));
+        let signal_key = BuildHasherDefault::<DefaultHasher>::default().hash_one(signal);
+        Self { definition, clips: Vec::new(), streams: Vec::new(), signal_key }
     }
 
     /// With one path for each clip.

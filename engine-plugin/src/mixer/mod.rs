@@ -11,7 +11,7 @@ pub(crate) mod effects;
 pub(crate) mod faders;
 mod faults;
 pub(crate) mod limit;
-mod names;
+pub(crate) mod names;
 mod routing;
 mod setting;
 pub(crate) mod update;

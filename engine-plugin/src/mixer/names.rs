@@ -18,7 +18,7 @@ pub(crate) struct BusNames<'w, 's> {
 
 impl BusNames<'_, '_> {
     /// The core has not yet heard of a bus whose sounds are all waiting to start.
-    pub(super) fn find(&self, name: &str, spatializer: &mut Spatializer) -> Option<BusId> {
+    pub(crate) fn find(&self, name: &str, spatializer: &mut Spatializer) -> Option<BusId> {
         spatializer.find_bus(name).or_else(|| {
             let is_named = self.all().any(|known| known == name);
             is_named.then(|| spatializer.bus(name).ok())?
@@ -26,9 +26,12 @@ impl BusNames<'_, '_> {
     }
 
     pub(super) fn unknown(&self, subject: &str, name: &str) -> Fault {
-        let known: BTreeSet<&str> = self.all().collect();
-        let error = Error::new(subject, unknown_word("bus", name, known));
+        let error = Error::new(subject, self.describe_unknown(name));
         Fault { error, missing_bus: Some(name.to_owned()) }
+    }
+
+    pub(crate) fn describe_unknown(&self, name: &str) -> String {
+        unknown_word("bus", name, self.all().collect::<BTreeSet<_>>())
     }
 
     fn all(&self) -> impl Iterator<Item = &str> {

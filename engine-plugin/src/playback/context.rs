@@ -3,7 +3,7 @@
 use bevy_ecs::{entity_disabling::Disabled, prelude::*, system::SystemParam};
 use bevy_time::{Real, Time};
 use bevy_transform::prelude::*;
-use interaural::Error;
+use interaural::{Error, Spatializer};
 
 use super::{
     cue_reader::CueReader,
@@ -15,6 +15,7 @@ use super::{
     source_poses::SourcePoses,
 };
 use crate::{
+    mixer::names::BusNames,
     report::{ErrorReporter, ReportedErrors},
     source::sound_source::SoundSource,
     voice::{fast_path::FastPath, state::Voice},
@@ -41,6 +42,7 @@ pub(crate) struct PlaybackContext<'w, 's> {
     pub(super) picker: Picker<'w, 's>,
     pub(super) pieces: Pieces<'w, 's>,
     pub(super) cues: CueReader<'w, 's>,
+    bus_names: BusNames<'w, 's>,
     pub(super) owners: ResMut<'w, SoundOwners>,
     pub(super) real_time: Res<'w, Time<Real>>,
     pub(super) reporter: ErrorReporter<'w, 's>,
@@ -52,6 +54,22 @@ impl PlaybackContext<'_, '_> {
     #[cold]
     pub(super) fn report(&mut self, entity: Entity, error: Error, reported: &mut ReportedErrors) {
         self.reporter.report_entity_once(entity, name_component(error), reported);
+    }
+
+    /// Reports a definition's bus that the game has never named. Playing on it then makes it, so this comes once.
+    pub(super) fn check_defined_bus(
+        &mut self,
+        entity: Entity,
+        source: &SoundSource,
+        spatializer: &mut Spatializer,
+    ) {
+        if let Some((definition, name)) = self.settings.defined_bus(entity, source)
+            && self.bus_names.find(name, spatializer).is_none()
+            && spatializer.bus(name).is_ok()
+        {
+            let error = Error::new(definition.name(), self.bus_names.describe_unknown(name));
+            self.reporter.report_entity(entity, error);
+        }
     }
 
     /// Counts an error as reported, since it has been for another entity.

@@ -42,11 +42,16 @@ impl NewFades {
         spatializer: &mut Spatializer,
     ) -> Result<()> {
         let volume = self.fades.volume.map_or(Ok(()), |fade| {
-            let sent = spatializer.fade_volume(id, target.volume_db, to_core_fade(fade.seconds, fade.easing));
+            let sent = spatializer.fade_volume(
+                id,
+                target.volume_db,
+                to_core_fade(fade.seconds, fade.easing),
+            );
             sent.map_err(|error| Error::new("SoundSource::fade_volume", error))
         });
         let speed = self.fades.speed.map_or(Ok(()), |fade| {
-            let sent = spatializer.fade_speed(id, target.speed, to_core_fade(fade.seconds, fade.easing));
+            let sent =
+                spatializer.fade_speed(id, target.speed, to_core_fade(fade.seconds, fade.easing));
             sent.map_err(|error| Error::new("SoundSource::fade_speed", error))
         });
         let sent = volume.and(speed);

@@ -27,6 +27,7 @@ pub(super) struct Prepared {
     sound: Sound,
     content: PlayingContent,
     file_id: u64,
+    signal_key: u64,
     settings: SourceSettings,
     pose: Pose,
     start: Start,
@@ -56,6 +57,7 @@ pub(super) fn prepare(
 ) -> Result<Option<Prepared>, StartError> {
     let SourceEntity { entity, source, global } = this;
     let file = pick(this, voice, context)?;
+    context.check_defined_bus(entity, source, spatializer);
     let settings = context.settings.read(entity, source, &voice.modifiers, spatializer)?;
     let pose = context.poses.get(entity, settings.pose_mode, global);
     // Checked here as well as in the core, since a live or custom sound is used up by trying to play it.
@@ -97,7 +99,8 @@ pub(super) fn prepare(
         sound = with_loop(sound, region, content.length_seconds())
             .map_err(|error| Error::new("LoopRegion", error.within(file.name())))?;
     }
-    Ok(Some(Prepared { entity, sound, content, file_id, settings, pose, start, limit }))
+    let signal_key = context.settings.signal_key(source);
+    Ok(Some(Prepared { entity, sound, content, file_id, signal_key, settings, pose, start, limit }))
 }
 
 fn pick(
@@ -137,7 +140,8 @@ impl Prepared {
         context: &mut PlaybackContext,
         spatializer: &mut Spatializer,
     ) -> Result<Playing, StartError> {
-        let Self { entity, mut sound, content, file_id, settings, pose, start, limit } = self;
+        let Self { entity, mut sound, content, file_id, signal_key, settings, pose, start, limit } =
+            self;
         let SourceSettings { core, pose_mode, levels, loop_region } = settings;
         if let Some(effects) = context.settings.effects(entity) {
             effects.add_to(&mut sound)?;
@@ -160,6 +164,7 @@ impl Prepared {
             id,
             content,
             file_id,
+            signal_key,
             pose_mode,
             loop_region,
             begins_at_seconds: start.at_seconds.unwrap_or(0.0),

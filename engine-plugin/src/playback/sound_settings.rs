@@ -229,6 +229,23 @@ impl SettingsReader<'_, '_> {
         self.definitions.get(handle).map(SoundDefinitionAsset::definition)
     }
 
+    /// See [`SoundDefinitionAsset::signal_key`]. It is 0 for a source with no definition.
+    pub(super) fn signal_key(&self, source: &SoundSource) -> u64 {
+        let Content::Defined(handle) = &source.content else { return 0 };
+        self.definitions.get(handle).map_or(0, |asset| asset.signal_key)
+    }
+
+    /// The bus that a source's definition names, unless the entity has its own.
+    pub(super) fn defined_bus(
+        &self,
+        entity: Entity,
+        source: &SoundSource,
+    ) -> Option<(&SoundDefinition, &str)> {
+        let definition = self.definition(source)?;
+        let name = definition.bus.as_deref()?;
+        self.components.get(entity).ok()?.bus.is_none().then_some((definition, name))
+    }
+
     pub(super) fn loops(&self, source: &SoundSource, modifiers: &Modifiers) -> bool {
         match modifiers.lead {
             Some(lead) => lead.loops,

@@ -83,6 +83,9 @@ pub(crate) fn update_sources(
                 }
             }
             VoiceState::Playing(playing) => {
+                if settings_changed {
+                    context.check_defined_bus(entity, &source, spatializer);
+                }
                 if settings_changed
                     && let Err(error) =
                         send_settings(this, playing, &mut voice.modifiers, context, spatializer)
@@ -144,7 +147,11 @@ fn follow_reloads(source: &SoundSource, voice: &mut Voice, context: &mut Playbac
     if plays_on && context.settings.loops(source, &voice.modifiers) {
         if file_changed {
             context.owners.release(voice);
-        } else if definition_changed {
+        } else if voice
+            .playing()
+            .is_some_and(|it| it.signal_key != context.settings.signal_key(source))
+            && definition_changed
+        {
             voice.renew();
         }
     }

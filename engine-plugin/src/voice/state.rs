@@ -68,6 +68,8 @@ pub(crate) struct Playing {
     pub content: PlayingContent,
     /// The `Content::id` of the one file that it plays.
     pub file_id: u64,
+    /// That of its definition when it began, or 0.
+    pub signal_key: u64,
     pub pose_mode: PoseMode,
     /// The one last asked for.
     pub loop_region: Option<LoopSeconds>,

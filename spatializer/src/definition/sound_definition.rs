@@ -117,6 +117,12 @@ impl SoundDefinition {
         self.effects.len()
     }
 
+    /// Its effects as they are written.
+    #[doc(hidden)]
+    pub fn effects(&self) -> &[Effect] {
+        &self.effects
+    }
+
     /// Gives one of its clips, or a stream of one, the loop region and the effects. Call it for each play.
     pub fn prepare(&self, sound: impl Into<Sound>) -> Result<Sound> {
         let mut sound = sound.into();

@@ -100,8 +100,7 @@ mod tests {
         let Equalizer(sections) = Equalizer::new(48_000);
         let lanes = LaneSet::ALL.without(LaneSet::only(1));
         for (name, level) in simd::levels() {
-            let mut state = ShelfState::default();
-            state.warm = LaneSet::ALL;
+            let mut state = ShelfState { warm: LaneSet::ALL, ..ShelfState::default() };
             let mut signals = tones;
             for _ in 0..20 {
                 signals = tones;

@@ -6,12 +6,6 @@ use crate::propagation::environment::Environment;
 use crate::propagation::poses::Listener;
 use crate::render::orientation::Orientation;
 
-/// The time constant of each of the two smoothers that directions and levels pass through.
-pub(super) const QUICK_SECONDS: f32 = 0.0029;
-
-/// That of pitch, tone and indirect arrivals. Games change these once a frame and in jumps.
-pub(super) const SLOW_SECONDS: f32 = 0.025;
-
 /// How many frames past its playhead a signal may be read, to make up for filters that come after.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct ReadAhead {
@@ -26,8 +20,8 @@ pub(super) struct BlockContext<'a> {
     pub environment: &'a Environment,
     pub buses: &'a BusTree,
     pub read_ahead: ReadAhead,
-    /// What a smoother of [`QUICK_SECONDS`] keeps of its error in this block.
+    /// What a smoother of [`QUICK_SECONDS`](super::glide::QUICK_SECONDS) keeps of its error in this block.
     pub quick_retention: f32,
-    /// The same for [`SLOW_SECONDS`].
+    /// The same for [`SLOW_SECONDS`](super::glide::SLOW_SECONDS).
     pub slow_retention: f32,
 }

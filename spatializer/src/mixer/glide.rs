@@ -1,5 +1,11 @@
 //! One value that glides to each new target, such as a voice's speed.
 
+/// The time constant of each of the two smoothers that directions and levels pass through.
+pub(super) const QUICK_SECONDS: f32 = 0.0029;
+
+/// That of pitch, tone and indirect arrivals. Games change these once a frame and in jumps.
+pub(super) const SLOW_SECONDS: f32 = 0.025;
+
 /// Two one-pole smoothers in a row, so that even a jump starts gently.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Glide {

@@ -65,6 +65,7 @@ fn it_gives_the_clips_variation_and_limit() {
 fn it_gives_the_bus_volume_and_attenuation_and_the_entitys_own_components_win() {
     let (mut game, source) =
         game_with("clips = '500.wav'\nlooped = true\nbus = 'world'\nvolume = -6\nnear = 4");
+    game.spawn(MixerBus::new("world"));
     let plain = game.tone(500.0, at(0.0, 0.0, -8.0));
     let plain_db = game.steady().level_db();
     game.despawn(plain);
@@ -149,4 +150,33 @@ fn a_missing_definition_is_named_once_however_many_play_it() {
     game.spawn_batch(vec![source; 10]);
     game.wait_until(|game| game.finishes().len() == 10);
     game.assert_one_error(&["gone.sound.toml"]);
+}
+
+#[test]
+fn a_bus_that_the_game_has_not_named_is_one_error_and_the_sound_plays() {
+    let (mut game, source) =
+        game_with("clips = '500.wav'\nlooped = true\nmusic = true\nbus = 'wrold'");
+    game.spawn(MixerBus::new("world"));
+    game.spawn_batch(vec![source; 3]);
+    assert_eq!(game.tones(), [500]);
+    let errors = game.errors();
+    let [error] = &errors[..] else { panic!("{errors:?}") };
+    let error = error.to_string();
+    assert!(error.contains(FILE) && error.contains("did you mean `world`?"), "{error}");
+}
+
+#[test]
+fn a_save_that_changes_only_a_setting_leaves_a_loop_unbroken() {
+    const HUM: &str = "clips = '500.wav'\nlooped = true\nmusic = true";
+    let heard = [false, true].map(|saves| {
+        let (mut game, source) = game_with(HUM);
+        game.spawn(source);
+        game.record(0.2);
+        if saves {
+            save(&mut game, &format!("priority = 1\n{HUM}"));
+        }
+        game.record(0.2).left().to_vec()
+    });
+    let worst = heard[0].iter().zip(&heard[1]).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+    assert!(heard[0].iter().any(|&sample| sample > 0.05) && worst < 1e-5, "{worst}");
 }

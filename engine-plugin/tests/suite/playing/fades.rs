@@ -16,7 +16,8 @@ fn rising_db(eased: f64) -> f64 {
 
 #[test]
 fn a_volume_follows_bevys_easing_curves_without_a_click() {
-    let curves: [(_, fn(f64) -> f64); 3] = [
+    type Curve = fn(f64) -> f64;
+    let curves: [(_, Curve); 3] = [
         (EaseFunction::Linear, |t| t),
         (EaseFunction::QuadraticIn, |t| t * t),
         (EaseFunction::SmoothStep, |t| t * t * (3.0 - 2.0 * t)),
