@@ -1,6 +1,6 @@
 //! Sound definitions as assets: their clips, their reloads and their faults.
 
-use std::fs;
+use std::{fs, time::Instant};
 
 use bevy::{
     asset::{AssetLoader, LoadContext, LoadedFolder, io::Reader},
@@ -88,10 +88,23 @@ fn settled_db(game: &mut Game) -> f32 {
     levels[1]
 }
 
+/// Bevy runs the reloads of one file side by side, so an earlier one can end last and hide a save. So this saves again
+/// every ten seconds, with a new comment, since the asset processor skips a file that has not changed.
+fn save_until(game: &mut Game, file: &str, keys: &str, mut done: impl FnMut(&mut Game) -> bool) {
+    let began = Instant::now();
+    let mut saves = 0;
+    game.wait_until(|game| {
+        if began.elapsed().as_secs() >= 10 * saves {
+            fs::write(game.path(file), format!("{keys}\n# {saves}")).unwrap();
+            saves += 1;
+        }
+        done(game)
+    });
+}
+
 /// `file` is where the definition with this asset path is saved.
 fn assert_outlasts_broken_saves(game: &mut Game, name: &str, file: &str) {
-    let save = |game: &Game, keys: &str| fs::write(game.path(file), keys).unwrap();
-    save(game, "clips = 'tone.wav'\nvolume = -3");
+    fs::write(game.path(file), "clips = 'tone.wav'\nvolume = -3").unwrap();
     let handle: Definition = game.load(name);
     let (first, _) = asset_set::play_file(game, SoundSource::defined(handle.clone()));
     game.wait_until(|game| volume_db(game, &handle) == Some(-3.0));
@@ -101,8 +114,7 @@ fn assert_outlasts_broken_saves(game: &mut Game, name: &str, file: &str) {
         ("volume = -9\nclips = 'tune.wav'", "did you mean `tone.wav`?"),
         ("clips = 'tone.wav'\nloop = [0, 5]", "but the sound ends at 0.100 s"),
     ] {
-        save(game, keys);
-        game.wait_until(|game| !game.errors().is_empty());
+        save_until(game, file, keys, |game| !game.errors().is_empty());
         assert_near(settled_db(game) - first_db, 0.0, 0.05);
         game.assert_one_error(&[name, "line 2", cause, "last good version"]);
     }
@@ -110,8 +122,8 @@ fn assert_outlasts_broken_saves(game: &mut Game, name: &str, file: &str) {
     asset_set::play_file(game, SoundSource::defined(handle.clone()));
     assert_near(settled_db(game) - first_db, 0.0, 0.05);
 
-    save(game, "clips = 'tone.wav'\nvolume = -9");
-    game.wait_until(|game| volume_db(game, &handle) == Some(-9.0));
+    let is_taken_up = |game: &mut Game| volume_db(game, &handle) == Some(-9.0);
+    save_until(game, file, "clips = 'tone.wav'\nvolume = -9", is_taken_up);
     assert_near(settled_db(game) - first_db, -6.0, 0.05);
     assert_eq!(game.errors(), [""; 0]);
 }

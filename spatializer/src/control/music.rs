@@ -58,6 +58,15 @@ impl Spatializer {
         }
         let beat_cue =
             new.iter().find_map(|&id| self.sounds.get(id)?.extras.as_ref()?.unsent_beat_cue);
+        if beat_cue
+            .and_then(|cue| self.id_of(cue.leader))
+            .is_some_and(|music| self.waits_for_beat_of(music, new))
+        {
+            return Err(Error::new(
+                "join_stems",
+                "a stem cannot wait for the beat of its own piece",
+            ));
+        }
         let start_seconds = new.first().and_then(|&id| Some(self.sounds.get(id)?.start_seconds));
         let timings =
             new.iter().filter_map(|&id| Some(self.sounds.get_mut(id)?.new_voice()?.stem_timing()));
@@ -91,8 +100,11 @@ impl Spatializer {
         on.validate()?;
         self.check_new("start_on_beat", new)?;
         let followers = self.with_fellows(new);
-        if followers.contains(&music) {
-            return Err(Error::new("start_on_beat", "a sound cannot wait for its own beat"));
+        if self.waits_for_beat_of(music, &followers) {
+            return Err(Error::new(
+                "start_on_beat",
+                "a sound cannot wait for its own beat, or for one that waits for it",
+            ));
         }
         // With music that has ended, the mixer finds no such voice.
         let leader = self.leader(music).unwrap_or(Leader { slot: 0, serial: u64::MAX });
@@ -121,8 +133,22 @@ impl Spatializer {
         }
     }
 
+    /// Whether a sound is one of `others`, or waits for one. Only new sounds can close such a circle.
+    fn waits_for_beat_of(&self, id: SoundId, others: &[SoundId]) -> bool {
+        let awaited = |&id: &SoundId| {
+            self.id_of(self.sounds.get(id)?.extras.as_ref()?.unsent_beat_cue?.leader)
+        };
+        let chain = std::iter::successors(Some(id), awaited);
+        chain.take(self.sounds.len() + 1).any(|id| others.contains(&id))
+    }
+
     fn with_fellows(&self, ids: &[SoundId]) -> Vec<SoundId> {
         ids.iter().flat_map(|&id| self.stems.with_fellows(id)).collect()
+    }
+
+    fn id_of(&self, Leader { slot, serial }: Leader) -> Option<SoundId> {
+        let id = self.sounds.id_of(slot);
+        self.sounds.get(id).filter(|record| record.serial == serial).map(|_| id)
     }
 
     fn leader(&self, id: SoundId) -> Option<Leader> {

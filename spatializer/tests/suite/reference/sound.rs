@@ -198,9 +198,7 @@ impl Sound {
             }
             Change::Speed(speed) => {
                 self.stands_still = speed == 0.0;
-                // A cross-fade only waits, as it would in a pause.
-                let fades_out = self.fade_out_left.is_some() && !self.presence.is_moving();
-                self.is_stopping |= self.stands_still && fades_out;
+                self.is_stopping |= self.stands_still && self.fade_out_left.is_some();
                 let gliding = if self.fade == 0.0 { 3 } else { 1 };
                 if self.stands_still {
                     self.pitch = Ramp::at(f64::NEG_INFINITY);

@@ -236,7 +236,11 @@ fn two_sounds_cannot_wait_for_each_other_for_ever() {
         .map(|axis| play_on(&mut rig, mono(vec![LEVEL; RATE]), BusId::MASTER, axis));
     let tempo = Tempo::new(600.0, 4);
     rig.game().start_on_beat(&[first], second, tempo, Quantize::Beat).unwrap();
-    _ = rig.game().start_on_beat(&[second], first, tempo, Quantize::Beat);
+    assert_names(
+        rig.game().start_on_beat(&[second], first, tempo, Quantize::Beat),
+        &["waits for it"],
+    );
+    assert_names(rig.game().join_stems(&[first, second]), &["its own piece"]);
     assert_near(rig.listen(0.5)[0].last().unwrap() / LEVEL, 2.0, 1e-3, "both");
 }
 
