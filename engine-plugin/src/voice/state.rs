@@ -36,6 +36,10 @@ pub(crate) struct Voice {
 
 /// A voice goes from waiting to playing, and from either to finished. A restart, a new sound or a
 /// reloaded loop takes it back to waiting.
+#[expect(
+    clippy::large_enum_variant,
+    reason = "most sources are playing, and a box would cost each a lookup"
+)]
 pub(crate) enum VoiceState {
     Waiting(Waiting),
     Playing(Playing),
